@@ -1,0 +1,118 @@
+/** One JSON document that says everything about a fit. Only `model` and `data` are required. */
+export interface Job {
+  /** Where editors find this document's schema. It has no effect. */
+  $schema?: string;
+  version?: 1;
+  /** A built-in model's name, or where to find a model. */
+  model: string | ModelSpec;
+  data: DataSpec;
+  loss?: LossSpec;
+  /** A positive number, or how to choose one. The default is `auto`. */
+  learningRate?: number | LearningRateSpec;
+  sampler?: SamplerSpec;
+  /** The same job and seed give the same draws. The default is 1. */
+  seed?: number;
+}
+
+/** A job for the calls that need data only when the model has covariates. */
+export interface ModelJob extends Omit<Job, "data"> {
+  data?: DataSpec;
+}
+
+/** Exactly one of `name`, `source` and `path`. */
+export interface ModelSpec {
+  name?: string;
+  source?: string;
+  /** Read only by the command line, relative to the job file. */
+  path?: string;
+  /** Overrides the model's `const` values. */
+  constants?: Record<string, number>;
+}
+
+export type Cell = number | string | boolean | null;
+
+/** An object of columns, or an array of rows. */
+export type TableInput = Record<string, ArrayLike<Cell>> | Record<string, Cell>[] | Cell[][];
+
+export type Transform = "log" | "sqrt" | "standardise" | "normal-scores";
+
+/** Exactly one of `text`, `bytes`, `table`, `url` and `path`, and how to read it. */
+export interface DataSpec {
+  text?: string;
+  /** A file's bytes. In JSON, base64. */
+  bytes?: Uint8Array | ArrayBuffer | string;
+  table?: TableInput;
+  url?: string;
+  /** Read only by the command line, relative to the job file. */
+  path?: string;
+  /** Variable → column names. Left out, it is inferred where only one reading is possible. */
+  columns?: Record<string, string[]>;
+  /** A column that says how many times each row occurred. */
+  frequency?: string;
+  /** Variable → steps, in order. */
+  transform?: Record<string, Transform[]>;
+  /** Puts a column of ones before the first vector of covariates. */
+  intercept?: boolean;
+  /** A workbook's sheet, by name or by number from 1. */
+  sheet?: string | number;
+  /** These four settle a file that could be read in more than one way. */
+  delimiter?: "," | ";" | "\t" | "|" | " ";
+  decimal?: "." | ",";
+  encoding?: "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+  header?: boolean;
+}
+
+export type LossKind = "dfd" | "pseudo-likelihood" | "likelihood" | "ksd" | "score-matching" | "mmd" | "energy" | "beta";
+
+export interface LossSpec {
+  /** The default is `dfd` for discrete data, `ksd` for continuous data and `mmd` for a simulator. */
+  kind?: LossKind;
+  /** For `ksd`: "robust", or an expression in the data, in which `j` is the coordinate. */
+  weight?: string;
+  /** The kernel's length scale, for `ksd` and `mmd`. */
+  lengthScale?: number;
+  /** The inverse multiquadric kernel's exponent, for `ksd`. */
+  exponent?: number;
+  /** For `ksd`: use a kernel of this finite rank, whose cost is linear in the rows. */
+  rank?: number;
+  /** The power of the `beta` divergence. */
+  power?: number;
+  /** Estimate the loss from this many model draws, even where a closed form exists. */
+  simulations?: number;
+}
+
+export type LearningRateMethod = "auto" | "bootstrap" | "asymptotic" | "matsubara2022" | "information" | "coverage" | "sandwich";
+
+export interface LearningRateSpec {
+  method?: LearningRateMethod;
+  /** Resamples, for `bootstrap` and `coverage`. */
+  replicates?: number;
+  /** Ready minimisers of resampled data, for `bootstrap`. */
+  minimisers?: Params[];
+}
+
+export type SamplerKind = "auto" | "nuts" | "mh" | "conjugate" | "zigzag" | "pseudo-marginal";
+
+export interface SamplerSpec {
+  kind?: SamplerKind;
+  /** The default is 4. */
+  chains?: number;
+  warmup?: number;
+  /** Draws in each chain. The default is 1000. */
+  draws?: number;
+  /** For `nuts`: the form of the metric. */
+  metric?: "auto" | "diagonal" | "dense" | "low-rank";
+  /** For `nuts`: the mean acceptance that the step size is tuned to. */
+  targetAccept?: number;
+  /** For `mh` and `pseudo-marginal`: steps between draws. For `zigzag`: time between draws. */
+  spacing?: number;
+  /** For `zigzag`: rows used by each proposal. */
+  subsample?: number;
+  /** For `zigzag`: how many of the first chain's turning points to return. */
+  skeleton?: number;
+  /** For `pseudo-marginal`: the blocks of random numbers, of which each step renews one. 1 is the plain sampler. */
+  blocks?: number;
+}
+
+/** Parameter values by name, such as `{ "a[1]": 0.2 }`. */
+export type Params = Record<string, number>;
