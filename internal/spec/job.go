@@ -1,0 +1,137 @@
+// Package spec holds the job and the results as Go values, and decodes jobs strictly.
+// The types mirror js/src/job.ts and js/src/result.ts. A zero value means "not set".
+package spec
+
+import (
+	"encoding/json"
+	"strconv"
+)
+
+// Version is the newest version of the job and the result.
+const Version = 1
+
+// Job says everything about a fit.
+type Job struct {
+	Version      int          `json:"version,omitzero"`
+	Model        Model        `json:"model,omitzero"`
+	Data         Data         `json:"data,omitzero"`
+	Loss         Loss         `json:"loss,omitzero"`
+	LearningRate LearningRate `json:"learningRate,omitzero"`
+	Sampler      Sampler      `json:"sampler,omitzero"`
+	// Seed is a pointer because 0 is a seed like any other.
+	Seed *int64 `json:"seed,omitzero"`
+}
+
+// Model has exactly one of Name, Source and Path.
+type Model struct {
+	Name   string `json:"name,omitzero"`
+	Source string `json:"source,omitzero"`
+	// Path is read only by the command line.
+	Path string `json:"path,omitzero"`
+	// Constants overrides the model's const values.
+	Constants map[string]float64 `json:"constants,omitempty"`
+}
+
+// MarshalJSON writes a built-in with no constants as its bare name.
+func (m Model) MarshalJSON() ([]byte, error) {
+	if m.Name != "" && m.Source == "" && m.Path == "" && len(m.Constants) == 0 {
+		return json.Marshal(m.Name)
+	}
+	type fields Model
+	return json.Marshal(fields(m))
+}
+
+// Data has at most one of Text, Bytes, Table, URL and Path, and says how to read it.
+type Data struct {
+	Text  string `json:"text,omitzero"`
+	Bytes []byte `json:"bytes,omitzero"`
+	// Table is the JSON of an object of columns or an array of rows.
+	Table json.RawMessage `json:"table,omitzero"`
+	// URL is read only by the JavaScript API, and Path only by the command line.
+	URL  string `json:"url,omitzero"`
+	Path string `json:"path,omitzero"`
+
+	// Columns maps each variable to its column names.
+	Columns map[string][]string `json:"columns,omitempty"`
+	// Frequency names a column that says how many times each row occurred.
+	Frequency string `json:"frequency,omitzero"`
+	// Transform maps a variable to its steps, in order.
+	Transform map[string][]string `json:"transform,omitempty"`
+	// Intercept puts a column of ones before the first vector of covariates.
+	Intercept bool  `json:"intercept,omitzero"`
+	Sheet     Sheet `json:"sheet,omitzero"`
+
+	Delimiter string `json:"delimiter,omitzero"`
+	Decimal   string `json:"decimal,omitzero"`
+	Encoding  string `json:"encoding,omitzero"`
+	Header    *bool  `json:"header,omitzero"`
+}
+
+// Sheet picks a workbook's sheet by name, or by number from 1.
+type Sheet struct {
+	Name   string
+	Number int
+}
+
+// MarshalJSON writes the name or the number.
+func (s Sheet) MarshalJSON() ([]byte, error) {
+	if s.Number != 0 {
+		return []byte(strconv.Itoa(s.Number)), nil
+	}
+	return json.Marshal(s.Name)
+}
+
+// Loss chooses the loss and its settings.
+type Loss struct {
+	Kind        string  `json:"kind,omitzero"`
+	Weight      string  `json:"weight,omitzero"`
+	LengthScale float64 `json:"lengthScale,omitzero"`
+	Exponent    float64 `json:"exponent,omitzero"`
+	Rank        int     `json:"rank,omitzero"`
+	Power       float64 `json:"power,omitzero"`
+	Simulations int     `json:"simulations,omitzero"`
+}
+
+// LearningRate is a fixed Value, or a Method that chooses one.
+type LearningRate struct {
+	Value      float64  `json:"-"`
+	Method     string   `json:"method,omitzero"`
+	Replicates int      `json:"replicates,omitzero"`
+	Minimisers []Params `json:"minimisers,omitempty"`
+}
+
+// MarshalJSON writes a fixed rate as a bare number.
+func (r LearningRate) MarshalJSON() ([]byte, error) {
+	if r.Value != 0 {
+		return json.Marshal(r.Value)
+	}
+	type fields LearningRate
+	return json.Marshal(fields(r))
+}
+
+// Sampler chooses the sampler and its settings.
+type Sampler struct {
+	Kind   string `json:"kind,omitzero"`
+	Chains int    `json:"chains,omitzero"`
+	// Warmup is a pointer because a job may ask for none.
+	Warmup       *int    `json:"warmup,omitzero"`
+	Draws        int     `json:"draws,omitzero"`
+	Metric       string  `json:"metric,omitzero"`
+	TargetAccept float64 `json:"targetAccept,omitzero"`
+	Spacing      float64 `json:"spacing,omitzero"`
+	Subsample    int     `json:"subsample,omitzero"`
+	Skeleton     int     `json:"skeleton,omitzero"`
+	Blocks       int     `json:"blocks,omitzero"`
+}
+
+// The words that a job's keys accept.
+var (
+	LossKinds           = []string{"dfd", "pseudo-likelihood", "likelihood", "ksd", "score-matching", "mmd", "energy", "beta"}
+	LearningRateMethods = []string{"auto", "bootstrap", "asymptotic", "matsubara2022", "information", "coverage", "sandwich"}
+	SamplerKinds        = []string{"auto", "nuts", "mh", "conjugate", "zigzag", "pseudo-marginal"}
+	Metrics             = []string{"auto", "diagonal", "dense", "low-rank"}
+	Transforms          = []string{"log", "sqrt", "standardise", "normal-scores"}
+	Delimiters          = []string{",", ";", "\t", "|", " "}
+	Decimals            = []string{".", ","}
+	Encodings           = []string{"utf-8", "utf-16le", "utf-16be", "windows-1252"}
+)

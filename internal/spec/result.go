@@ -1,0 +1,175 @@
+package spec
+
+import "genbayes/internal/fault"
+
+// Result is a fit without its draws, which travel apart from the JSON.
+type Result struct {
+	Version int `json:"version"`
+	// Job has every default filled in, so that it runs again to the same draws.
+	Job Job `json:"job"`
+	// LearningRate is 1 under the sandwich adjustment.
+	LearningRate Number              `json:"learningRate"`
+	Calibration  Calibration         `json:"calibration"`
+	Sampler      SamplerReport       `json:"sampler"`
+	Summary      List[SummaryRow]    `json:"summary"`
+	Warnings     List[fault.Warning] `json:"warnings"`
+	Data         DataReport          `json:"data"`
+	Networks     List[Network]       `json:"networks"`
+	// Kernel is "simd" or "portable".
+	Kernel string `json:"kernel"`
+}
+
+// SummaryRow describes one scalar's draws. A figure that doesn't exist is NaN.
+type SummaryRow struct {
+	Name string `json:"name"`
+	// Label is the name with the user's column names for indices.
+	Label string `json:"label"`
+	// Derived is true for a report, and false for a parameter.
+	Derived    bool   `json:"derived"`
+	Mean       Number `json:"mean"`
+	SD         Number `json:"sd"`
+	MCSE       Number `json:"mcse"`
+	Q025       Number `json:"q025"`
+	Q50        Number `json:"q50"`
+	Q975       Number `json:"q975"`
+	ESSBulk    Number `json:"essBulk"`
+	ESSTail    Number `json:"essTail"`
+	Rhat       Number `json:"rhat"`
+	SandwichSD Number `json:"sandwichSd,omitzero"`
+}
+
+// Calibration is a learning rate, and what its method found on the way.
+type Calibration struct {
+	LearningRate Number `json:"learningRate"`
+	// Method is never "auto", and is "fixed" for a number.
+	Method string `json:"method"`
+	// Reason says why "auto" chose the method.
+	Reason string `json:"reason,omitzero"`
+	// StandardError is the learning rate's Monte Carlo error.
+	StandardError Number `json:"standardError,omitzero"`
+	Replicates    int    `json:"replicates,omitzero"`
+	// Dropped counts the resamples whose loss had no minimum.
+	Dropped   int    `json:"dropped,omitzero"`
+	Minimiser Params `json:"minimiser,omitempty"`
+	// Minimisers maps each name to the minimiser of each resample.
+	Minimisers map[string]Numbers `json:"minimisers,omitempty"`
+	SandwichSD Params             `json:"sandwichSd,omitempty"`
+	Coverage   Number             `json:"coverage,omitzero"`
+	Warnings   []fault.Warning    `json:"warnings,omitempty"`
+}
+
+// SamplerReport holds a sampler's own figures. A count that may be 0 is nil where it doesn't apply.
+type SamplerReport struct {
+	Kind            string    `json:"kind"`
+	Gradients       int       `json:"gradients"`
+	Divergences     *int      `json:"divergences,omitzero"`
+	StepSize        Number    `json:"stepSize,omitzero"`
+	Metric          string    `json:"metric,omitzero"`
+	Acceptance      Number    `json:"acceptance,omitzero"`
+	Proposals       int       `json:"proposals,omitzero"`
+	BoundViolations *int      `json:"boundViolations,omitzero"`
+	Skeleton        *Skeleton `json:"skeleton,omitzero"`
+}
+
+// Skeleton is a zig-zag path: the times of its turns, and each parameter at them.
+type Skeleton struct {
+	Time   Numbers            `json:"time"`
+	Values map[string]Numbers `json:"values"`
+}
+
+// Reading says how a file was read.
+type Reading struct {
+	// Format is "delimited", "json" or "xlsx".
+	Format    string   `json:"format"`
+	Encoding  string   `json:"encoding,omitzero"`
+	Delimiter string   `json:"delimiter,omitzero"`
+	Decimal   string   `json:"decimal,omitzero"`
+	Header    bool     `json:"header"`
+	Sheet     string   `json:"sheet,omitzero"`
+	Sheets    []string `json:"sheets,omitempty"`
+	// Rows counts the data rows in the file.
+	Rows int `json:"rows"`
+	// Notes says what was skipped or converted, in sentences.
+	Notes List[string] `json:"notes"`
+}
+
+// DataReport says how a file was read and given to the model.
+type DataReport struct {
+	Reading
+	// Observations counts the rows used, frequencies included.
+	Observations Number `json:"observations"`
+	// Variables maps each variable to its coordinates' names, indicator columns included.
+	Variables map[string][]string `json:"variables"`
+}
+
+// Network is a parameter, or a report, that is indexed by pairs of coordinates.
+type Network struct {
+	Name  string       `json:"name"`
+	Nodes List[string] `json:"nodes"`
+	Edges List[Edge]   `json:"edges"`
+}
+
+// Edge joins two of a network's nodes, counted from 0. Name is the summary's.
+type Edge struct {
+	Name string `json:"name"`
+	From int    `json:"from"`
+	To   int    `json:"to"`
+}
+
+// Evaluation is the loss and its gradient at one point.
+type Evaluation struct {
+	Loss     Number `json:"loss"`
+	Gradient Params `json:"gradient"`
+	// StandardError is the loss's Monte Carlo error, where it is simulated.
+	StandardError Number `json:"standardError,omitzero"`
+}
+
+// Minimum is the lowest point that the minimiser found.
+type Minimum struct {
+	Params    Params `json:"params"`
+	Loss      Number `json:"loss"`
+	Converged bool   `json:"converged"`
+}
+
+// BuiltinModel is a model that a job can name.
+type BuiltinModel struct {
+	Name   string `json:"name"`
+	About  string `json:"about"`
+	Source string `json:"source"`
+}
+
+// TablePreview shows a file as it was understood.
+type TablePreview struct {
+	Reading
+	Columns List[ColumnPreview] `json:"columns"`
+	Head    List[[]string]      `json:"head"`
+}
+
+// ColumnPreview describes one column. Type is "number", "integer", "logical" or "text".
+type ColumnPreview struct {
+	Name    string `json:"name"`
+	Type    string `json:"type"`
+	Missing int    `json:"missing"`
+}
+
+// Inspection is what a job means, found without running it.
+type Inspection struct {
+	Variables  List[Variable] `json:"variables"`
+	Constants  Params         `json:"constants"`
+	Parameters List[string]   `json:"parameters"`
+	// Losses has the default first. Samplers and LearningRates fit the job's loss.
+	Losses        List[string]        `json:"losses"`
+	Samplers      List[string]        `json:"samplers"`
+	LearningRates List[string]        `json:"learningRates"`
+	Data          *DataReport         `json:"data,omitzero"`
+	Columns       map[string][]string `json:"columns,omitempty"`
+	Warnings      List[fault.Warning] `json:"warnings"`
+}
+
+// Variable is a model's "data" or "given". Size is nil where the columns set it.
+type Variable struct {
+	Name   string `json:"name"`
+	Role   string `json:"role"`
+	Domain string `json:"domain"`
+	Size   *int   `json:"size"`
+}
