@@ -1,0 +1,178 @@
+package minimise
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"genbayes/internal/domain"
+	"genbayes/internal/linalg"
+	"genbayes/internal/target"
+)
+
+// Steps, as shares of a coordinate's scale. Each balances truncation against
+// rounding, with room for a scale that is off by a factor of 30.
+const (
+	forwardStep = 3e-7
+	centralStep = 1e-5
+)
+
+// Differences finds second derivatives from differences of exact gradients.
+type Differences struct {
+	F      target.Func
+	Bounds []domain.Domain
+	// Scales is a Result's, from near the points of interest.
+	Scales []float64
+}
+
+// Straddle returns two values of coordinate j, close to x and inside its
+// domain, to difference between. Beside a bound, one of them is x itself.
+func (d Differences) Straddle(j int, x float64) (below, above float64) {
+	step := d.step(j, x, centralStep)
+	below, above = x-step, x+step
+	if below-step <= d.Bounds[j].Lo {
+		return x, x + d.step(j, x, forwardStep)
+	}
+	if above+step >= d.Bounds[j].Hi {
+		return x - d.step(j, x, forwardStep), x
+	}
+	return below, above
+}
+
+func (d Differences) step(j int, x, share float64) float64 {
+	return min(max(share*d.Scales[j], 1e-13*math.Abs(x)), (d.Bounds[j].Hi-d.Bounds[j].Lo)/8)
+}
+
+// forward returns a value of coordinate j that is close to x and inside its domain.
+func (d Differences) forward(j int, x float64) float64 {
+	step := d.step(j, x, forwardStep)
+	if x+2*step >= d.Bounds[j].Hi {
+		return x - step
+	}
+	return x + step
+}
+
+// Hessian returns the Hessian at x, where the gradient is grad, for one evaluation a coordinate.
+func (d Differences) Hessian(x []float64, value float64, grad []float64) []float64 {
+	d.Scales = slices.Clone(d.Scales)
+	return d.hessian(x, value, grad, false)
+}
+
+// hessian also corrects Scales, repeating a column whose step was far off.
+func (d Differences) hessian(x []float64, value float64, grad []float64, central bool) []float64 {
+	n := len(x)
+	hessian, moved, other := make([]float64, n*n), slices.Clone(x), make([]float64, n)
+	for j, row := range linalg.Rows(hessian, n) {
+		if d.Scales[j] == 0 {
+			d.Scales[j] = max(1, math.Abs(x[j]))
+		}
+		for range 8 {
+			from, to, base := x[j], d.forward(j, x[j]), grad
+			if central {
+				from, to = d.Straddle(j, x[j])
+			}
+			if from != x[j] {
+				moved[j], base = from, other
+				d.F(moved, other)
+			}
+			moved[j] = to
+			defined := usable(d.F(moved, row), row)
+			moved[j] = x[j]
+			for k := range row {
+				row[k] = (row[k] - base[k]) / (to - from)
+			}
+			used := d.Scales[j]
+			if !defined || !usable(0, row) {
+				d.Scales[j] /= 1000
+				continue
+			}
+			// A step that was far too long overstates the curvature, so shrink by stages.
+			d.Scales[j] = max(naturalScale(x[j], value, row[j]), used/1e4)
+			if ratio := d.Scales[j] / used; ratio > 1.0/30 && ratio < 30 {
+				break
+			}
+		}
+	}
+	linalg.Symmetrise(hessian, n)
+	return hessian
+}
+
+func naturalScale(x, value, curvature float64) float64 {
+	return min(math.Sqrt(max(1, math.Abs(value))/math.Abs(curvature)), 10*max(1, math.Abs(x)))
+}
+
+// equilibrate sets diagonal so that the Hessian, scaled by it, has rows of
+// about equal length (Bradley and Murray 2011). It needs only a few products.
+func (d Differences) equilibrate(x []float64, value float64, grad, diagonal []float64) {
+	const probes = 6
+	n := len(x)
+	random := rand.New(rand.NewPCG(1, 1))
+	moved, other, squares := make([]float64, n), make([]float64, n), make([]float64, n)
+	rounds := 2
+	if d.Scales[0] == 0 {
+		rounds = 5
+		for j := range x {
+			d.Scales[j] = 1
+		}
+	}
+	for range rounds {
+		clear(squares)
+		for range probes {
+			for j := range x {
+				step := d.step(j, x[j], forwardStep)
+				if moved[j] = x[j] + step; moved[j]+step >= d.Bounds[j].Hi || random.Uint32()&1 == 0 && x[j]-2*step > d.Bounds[j].Lo {
+					moved[j] = x[j] - step
+				}
+			}
+			d.F(moved, other)
+			for j := range x {
+				change := (other[j] - grad[j]) / (moved[j] - x[j])
+				squares[j] += change * change / probes
+			}
+		}
+		for j := range x {
+			diagonal[j] = math.Sqrt(squares[j])
+			if scale := naturalScale(x[j], value, diagonal[j]); scale > 0 {
+				d.Scales[j] = scale
+			} else {
+				d.Scales[j] /= 1000
+			}
+		}
+	}
+}
+
+// Trace returns the trace of the Hessian at x, where the gradient is grad.
+func (d Differences) Trace(x, grad []float64) (trace float64) {
+	moved, other := slices.Clone(x), make([]float64, len(x))
+	for j := range x {
+		moved[j] = d.forward(j, x[j])
+		d.F(moved, other)
+		trace += (other[j] - grad[j]) / (moved[j] - x[j])
+		moved[j] = x[j]
+	}
+	return trace
+}
+
+// RandomTrace estimates the same without bias, from two evaluations (Hutchinson
+// 1990). A Hessian from nearby, if not nil, cancels most of the noise.
+func (d Differences) RandomTrace(x, nearby []float64, random *rand.Rand) (trace float64) {
+	n := len(x)
+	from, to, step := make([]float64, n), make([]float64, n), make([]float64, n)
+	for j := range x {
+		if from[j], to[j] = x[j], d.forward(j, x[j]); random.Uint32()&1 == 0 {
+			from[j], to[j] = to[j], from[j]
+		}
+		step[j] = to[j] - from[j]
+	}
+	before, after := make([]float64, n), make([]float64, n)
+	d.F(from, before)
+	d.F(to, after)
+	for j := range x {
+		change := after[j] - before[j]
+		if nearby != nil {
+			change += nearby[j*n+j]*step[j] - linalg.Dot(step, nearby[j*n:])
+		}
+		trace += change / step[j]
+	}
+	return trace
+}

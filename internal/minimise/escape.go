@@ -1,0 +1,160 @@
+package minimise
+
+import (
+	"math"
+	"slices"
+
+	"genbayes/internal/linalg"
+)
+
+// release pulls away from their bounds the coordinates that the slope no longer
+// presses there. A parameter that enters as its square has next to no gradient
+// at 0, so plain descent would never move it, but the gradient's sign still tells.
+func (s *search) release() bool {
+	found := false
+	for j := range s.x {
+		s.direction[j] = 0
+		if gap, sign := s.inward(j); s.grad[j]*sign < 0 && gap < 0.1*s.reach(j) {
+			s.direction[j], found = 0.5*sign*s.reach(j), true
+		}
+	}
+	return found && s.stepIfLower(0.5, 0.12, 0.03)
+}
+
+// leaveSaddle steps along a direction of negative curvature, if there is one.
+func (s *search) leaveSaddle() bool {
+	m := &s.metric
+	if m.hessian == nil {
+		return false
+	}
+	m.factorise(s.held)
+	m.scaleBlock()
+	size := len(m.free)
+	for a := range size {
+		m.block[a*size+a] += 1e-4
+	}
+	if _, convex := linalg.NewCholesky(m.block, size); convex {
+		return false
+	}
+	eigen, ok := linalg.NewEigen(m.block, size)
+	if !ok {
+		return false
+	}
+	clear(s.direction)
+	for a, j := range m.free {
+		s.direction[j] = eigen.Vectors[a] * s.reach(j)
+	}
+	return s.stepIfLower(1, -1, 0.1, -0.1, 0.01, -0.01)
+}
+
+// stepIfLower moves by the first of the lengths that lowers the value.
+func (s *search) stepIfLower(lengths ...float64) bool {
+	for _, length := range lengths {
+		if s.try(length); s.trial.value < s.value-s.negligible() {
+			s.best, s.trial = s.trial, s.best
+			s.accept()
+			return true
+		}
+	}
+	return false
+}
+
+// explore looks along rays from a minimum. From lower ground it searches again,
+// and so finds either a better minimum or a fall without limit.
+func (s *search) explore(best Result) Result {
+	for range 4 {
+		if !best.Converged || len(s.x) > MaxDense {
+			break
+		}
+		var lower []float64
+		if lower, best.Level = s.scan(best); lower == nil {
+			break
+		}
+		outcome := ranAway
+		if s.standAt(lower) {
+			outcome = s.settle()
+		} else if !(s.value < suspect) {
+			break
+		}
+		if outcome == ranAway {
+			best.Unbounded, best.Escape = true, slices.Clone(s.x)
+		}
+		if outcome != converged {
+			break
+		}
+		best = s.result(converged, true)
+	}
+	return best
+}
+
+// scan returns the lowest point that it saw below the minimum, if any, and the level coordinates.
+func (s *search) scan(from Result) (lower []float64, level []bool) {
+	n := len(s.x)
+	level = make([]bool, n)
+	lowest := from.Value - max(1e-3, 1e-6*math.Abs(from.Value))
+	for index, ray := range s.rays(from) {
+		for _, sign := range []float64{1, -1} {
+			rise := 0.0
+			for _, length := range []float64{4, 16, 100, 1000} {
+				for j, x := range from.X {
+					s.trial.x[j] = s.travel(j, x, sign*length*ray[j], length)
+				}
+				value := s.f(s.trial.x, nil)
+				if value < lowest {
+					lowest, lower = value, slices.Clone(s.trial.x)
+				}
+				if !(value-from.Value < 1e9*(1+math.Abs(from.Value))) {
+					rise = math.Inf(1)
+					break
+				}
+				rise = max(rise, value-from.Value)
+			}
+			if index < n && rise < 1e-6 && !from.AtBoundary[index] {
+				level[index] = true
+			}
+		}
+	}
+	return lower, level
+}
+
+// travel returns from + step, or if that is out of bounds, a point that nears the bound as length grows.
+func (s *search) travel(j int, from, step, length float64) float64 {
+	d, to := s.bounds[j], from+step
+	if to <= d.Lo {
+		to = d.Lo + (from-d.Lo)/(length*length)
+	} else if to >= d.Hi {
+		to = d.Hi - (d.Hi-from)/(length*length)
+	}
+	if d.Contains(to) {
+		return to
+	}
+	return from
+}
+
+// rays returns the coordinate axes, and then the directions in which the minimum is softest.
+func (s *search) rays(from Result) [][]float64 {
+	n := len(s.x)
+	rays := linalg.Rows(make([]float64, n*n), n)
+	for j := range n {
+		rays[j][j] = s.reach(j)
+	}
+	m := &s.metric
+	if m.hessian == nil || n == 1 || n > 150 {
+		return rays
+	}
+	m.factorise(from.AtBoundary)
+	m.scaleBlock()
+	size := len(m.free)
+	if size < 2 {
+		return rays
+	}
+	eigen, ok := linalg.NewEigen(m.block, size)
+	for k := 0; ok && k < min(size-1, 6); k++ {
+		ray := make([]float64, n)
+		for a, j := range m.free {
+			ray[j] = eigen.Vectors[k*size+a] * s.reach(j) / math.Sqrt(max(eigen.Values[k], 1e-4))
+		}
+		rays = append(rays, ray)
+	}
+	return rays
+}
