@@ -1,0 +1,133 @@
+package simd
+
+import "math"
+
+const (
+	signBit = 1 << 63
+	// Adding rounder rounds to a whole number, and leaves that number in the low bits.
+	rounder = 0x1.8p52
+	// ln 2 in two parts. The first ends in zeros, so its whole multiples are exact.
+	ln2High = 0x1.62e42feep-1
+	ln2Low  = math.Ln2 - ln2High
+)
+
+// expSeries interpolates (eʳ − 1 − r) / r² at Chebyshev points of |r| ≤ ln(2) / 2.
+var expSeries = []float64{
+	0.5000000000000001, 0.16666666666666669, 0.041666666666624164, 0.008333333333330065, 0.0013888888917196719,
+	0.00019841269863040545, 2.4801521322368692e-05, 2.7557268480310024e-06, 2.7620075879983367e-07, 2.5100375832561234e-08,
+}
+
+// splitExp writes x as k ln 2 + r, and returns 2ᵏ⁻¹ and r. With half the power,
+// the scale is finite wherever eˣ is, and is 0 where eˣ is under 2⁻¹⁰²¹.
+func (p *program) splitExp(x value) (halfScale, r value) {
+	x = p.clamp(x, -708.5, 710)
+	shifted := p.plus(p.times(x, math.Log2E), rounder+1022)
+	k := p.plus(shifted, -(rounder + 1022))
+	return p.shift(vShl, shifted, 52), p.sub(p.sub(x, p.times(k, ln2High)), p.times(k, ln2Low))
+}
+
+func (p *program) exp(x value) value {
+	halfScale, r := p.splitExp(x)
+	doubled := []float64{2, 2}
+	for _, c := range expSeries {
+		doubled = append(doubled, 2*c)
+	}
+	return p.mul(p.polynomial(r, doubled), halfScale)
+}
+
+func (p *program) expOfMinusAbs(x value) value { return p.exp(p.binary(vOr, x, p.bits(signBit))) }
+
+func (p *program) expm1(x value) value {
+	halfScale, r := p.splitExp(x)
+	small := p.add(r, p.mul(p.mul(r, r), p.polynomial(r, expSeries)))
+	return p.times(p.add(p.mul(halfScale, small), p.plus(halfScale, -0.5)), 2)
+}
+
+func (p *program) tanh(x value) value {
+	t := p.expm1(p.times(p.unary(vAbs, x), -2))
+	return p.binary(vOr, p.unary(vAbs, p.div(t, p.plus(t, 2))), p.binary(vAnd, x, p.bits(signBit)))
+}
+
+// logNearOne returns log(1 + f) for √½ ≤ 1 + f ≤ √2, as 2 atanh(s) with s = f / (2 + f).
+func (p *program) logNearOne(f value) value {
+	series := make([]float64, 9)
+	for k := range series {
+		series[k] = 2 / float64(2*k+3)
+	}
+	s := p.div(f, p.plus(f, 2))
+	square := p.mul(s, s)
+	return p.sub(f, p.mul(s, p.sub(f, p.mul(square, p.polynomial(square, series)))))
+}
+
+func (p *program) log(x value) value {
+	subnormal := p.below(x, 0x1p-1022)
+	normal := p.choose(subnormal, p.times(x, 0x1p54), x)
+	// Moving the bits by 1 − √½ puts the boundary between exponents at √½.
+	one := math.Float64bits(1)
+	exponent := p.shift(vShr, p.binary(vIntAdd, normal, p.bits(one-math.Float64bits(math.Sqrt2/2))), 52)
+	mantissa := p.binary(vIntSub, p.binary(vIntAdd, normal, p.bits(one)), p.shift(vShl, exponent, 52))
+	k := p.plus(p.binary(vOr, exponent, p.num(0x1p52)), -(0x1p52 + 1023))
+	k = p.sub(k, p.binary(vAnd, subnormal, p.num(54)))
+	result := p.add(p.times(k, ln2High), p.add(p.logNearOne(p.plus(mantissa, -1)), p.times(k, ln2Low)))
+
+	special := p.choose(p.equals(x, 0), p.num(math.Inf(-1)), p.binary(vOr, x, p.below(x, 0))) // all ones is a NaN
+	return p.choose(p.binary(vAnd, p.binary(vLt, p.num(0), x), p.below(x, math.Inf(1))), result, special)
+}
+
+// log1p adds to log(1 + x) what the rounding of 1 + x lost.
+func (p *program) log1p(x value) value {
+	u := p.plus(x, 1)
+	lost := p.div(p.sub(x, p.plus(u, -1)), u)
+	return p.add(p.log(u), p.binary(vAnd, lost, p.binary(vEq, lost, lost)))
+}
+
+// log1pOfFraction is log1p for 0 ≤ x ≤ 1, where the exponent is 0 or 1.
+func (p *program) log1pOfFraction(x value) value {
+	small := p.below(x, math.Sqrt2-1)
+	f := p.choose(small, x, p.times(p.plus(x, -1), 0.5))
+	return p.add(p.logNearOne(f), p.binary(vAndNot, p.num(math.Ln2), small))
+}
+
+// sine returns sin(x + quarters × π/2). The reduction is exact for |x| up to 10⁸; past
+// that, the error is what rounding x itself would cause.
+func (p *program) sine(x value, quarters float64) value {
+	const first, second, third = 0x1.921fb5p0, 0x1.110b46p-26, 0x1.1a6263p-54
+	k := p.unary(vNearest, p.times(x, 2/math.Pi))
+	r := x
+	for _, part := range []float64{first, second, third, math.Pi/2 - first - second - third} {
+		r = p.sub(r, p.times(k, part))
+	}
+	r = p.clamp(r, -1, 1)
+	var sinSeries, cosSeries []float64
+	for n, term := 2, -0.5; n <= 16; n, term = n+2, -term/float64((n+1)*(n+2)) {
+		cosSeries, sinSeries = append(cosSeries, term), append(sinSeries, term/float64(n+1))
+	}
+	square := p.mul(r, r)
+	sin := p.add(r, p.mul(p.mul(r, square), p.polynomial(square, sinSeries)))
+	cos := p.plus(p.mul(square, p.polynomial(square, cosSeries)), 1)
+	quadrant := p.plus(k, rounder+quarters)
+	even := p.equals(p.binary(vAnd, p.shift(vShl, quadrant, 62), p.num(2)), 0)
+	return p.binary(vXor, p.choose(even, sin, cos), p.binary(vAnd, p.shift(vShl, quadrant, 62), p.bits(signBit)))
+}
+
+// pow multiplies out whole powers under 64, and otherwise takes exp(y log |x|), whose error grows with that product.
+func (p *program) pow(x, y value) value {
+	one, size, magnitude := p.num(1), p.unary(vAbs, x), p.unary(vAbs, y)
+	whole := p.binary(vEq, y, p.unary(vFloor, y))
+	product, square, left, odd := one, size, magnitude, absent
+	for range 6 {
+		half := p.times(left, 0.5)
+		left = p.unary(vFloor, half)
+		bit := p.binary(vNe, half, left)
+		if odd == absent {
+			odd = p.binary(vAnd, bit, whole)
+		}
+		product, square = p.choose(bit, p.mul(product, square), product), p.mul(square, square)
+	}
+	product = p.choose(p.below(y, 0), p.div(one, product), product)
+	general := p.choose(p.equals(size, 1), one, p.exp(p.mul(y, p.log(size))))
+	result := p.choose(p.binary(vAnd, whole, p.below(magnitude, 64)), product, general)
+	result = p.binary(vOr, result, p.binary(vAnd, odd, p.binary(vAnd, x, p.bits(signBit))))
+	negative := p.binary(vAnd, p.below(x, 0), p.binary(vNe, x, p.num(math.Inf(-1))))
+	return p.binary(vOr, result, p.binary(vAndNot, negative, whole))
+}

@@ -1,0 +1,119 @@
+package simd
+
+// ProductFrame holds the arguments of the two functions of Products. Left and Right are the addresses
+// of slice headers, and LeftEnd and RightEnd those just past them. Combine's Left holds its weights.
+type ProductFrame struct{ Out, Left, LeftEnd, Right, RightEnd, Rows, RightCount uint32 }
+
+// Products returns a module of two functions, Combine and Dots, as package target describes them.
+// Both work on blocks that fill the sixteen vector registers that processors have at least.
+func Products() []byte {
+	m := &module{}
+	m.export(combine())
+	m.export(dots())
+	return m.bytes()
+}
+
+// multiplyAdd adds the product of the two values on the stack to a local.
+func (f *function) multiplyAdd(total int) {
+	f.vec(vMul)
+	f.get(total)
+	f.vec(vAdd)
+	f.set(total)
+}
+
+func combine() *function {
+	f := newFunction(takesFrame)
+	out, columnsEnd, end, at := f.frame(0), f.frame(4), f.bytesOf(5), f.local(typeI32)
+	block := func(width int, load, store opcode) {
+		totals, weights, columns := f.vectors(width), f.frame(1), f.frame(3)
+		f.while(columns, columnsEnd, sliceSize, func() {
+			f.get(weights)
+			f.memory(vLoadSplat, 0)
+			weight := f.keep(typeV128)
+			f.advance(weights, 8)
+			f.field(columns, 0)
+			f.get(at)
+			f.op(opI32Add)
+			address := f.keep(typeI32)
+			for i, total := range totals {
+				f.get(address)
+				f.memory(load, 16*i)
+				f.get(weight)
+				f.multiplyAdd(total)
+			}
+		})
+		for i, total := range totals {
+			f.plus(out, at)
+			f.get(total)
+			f.memory(store, 16*i)
+		}
+	}
+	for _, width := range []int{8, 3, 1} {
+		f.while(at, end, 16*width, func() { block(width, vLoad, vStore) })
+	}
+	f.ifBelow(at, end, func() { block(1, vLoadZero, vStoreLane) })
+	return f
+}
+
+func dots() *function {
+	f := newFunction(takesFrame)
+	out, left, leftEnd, rightEnd, end := f.frame(0), f.frame(1), f.frame(2), f.frame(4), f.bytesOf(5)
+	stride := f.bytesOf(6)
+	for _, shape := range []struct {
+		height int
+		widths []int
+	}{{2, []int{4, 2, 1}}, {1, []int{6, 4, 3, 2, 1}}} {
+		f.while(left, leftEnd, sliceSize*shape.height, func() {
+			lefts, right := f.addresses(left, shape.height), f.frame(3)
+			for _, width := range shape.widths {
+				f.while(right, rightEnd, sliceSize*width, func() {
+					for i, total := range dotBlock(f, lefts, f.addresses(right, width), end) {
+						if f.get(out); i >= width {
+							f.get(stride)
+							f.op(opI32Add)
+						}
+						f.storeTotal(total, 8*(i%width))
+					}
+					f.advance(out, 8*width)
+				})
+			}
+			if shape.height == 2 {
+				f.plus(out, stride)
+				f.set(out)
+			}
+		})
+	}
+	return f
+}
+
+// dotBlock returns locals whose lanes add up to each left column's product with each right one.
+func dotBlock(f *function, lefts, rights []int, end int) []int {
+	totals := f.vectors(len(lefts) * len(rights))
+	f.i32(0)
+	at := f.keep(typeI32)
+	step := func(load opcode, count int) {
+		var addresses []int
+		for _, column := range append(lefts[:len(lefts):len(lefts)], rights...) {
+			f.plus(column, at)
+			addresses = append(addresses, f.keep(typeI32))
+		}
+		for i := range count {
+			var values []int
+			for k, address := range addresses {
+				f.get(address)
+				f.memory(load, 16*i)
+				if values = append(values, f.keep(typeV128)); k < len(lefts) {
+					continue
+				}
+				for a := range lefts {
+					f.get(values[a])
+					f.get(values[k])
+					f.multiplyAdd(totals[a*len(rights)+k-len(lefts)])
+				}
+			}
+		}
+	}
+	f.while(at, end, 32, func() { step(vLoad, 2) })
+	f.while(at, end, 8, func() { step(vLoadZero, 1) })
+	return totals
+}

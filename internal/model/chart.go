@@ -1,0 +1,87 @@
+package model
+
+import (
+	"math"
+
+	"genbayes/internal/domain"
+	"genbayes/internal/graph"
+)
+
+// Chart maps the real line onto a continuous domain, in which samplers can then move freely.
+type Chart struct {
+	Domain domain.Domain
+	// Knee matters where there is one bound. If it is 0, the distance from the bound is exp(u).
+	// Otherwise it is Knee × log(1 + exp(u)), which is exponential near the bound and linear past
+	// the knee. That spares a parameter piled against its bound the steep wall that exp gives it.
+	Knee float64
+}
+
+// bound returns the one finite end of the domain, and the direction from it into the domain.
+func (c Chart) bound() (end, direction float64) {
+	if math.IsInf(c.Domain.Lo, 0) {
+		return c.Domain.Hi, -1
+	}
+	return c.Domain.Lo, 1
+}
+
+func (c Chart) free() bool { return math.IsInf(c.Domain.Lo, 0) && math.IsInf(c.Domain.Hi, 0) }
+
+// Nodes returns the point at u, and the logarithm of the map's slope up to a constant.
+func (c Chart) Nodes(g *graph.Graph, u graph.Node) (x, logSlope graph.Node) {
+	end, direction := c.bound()
+	switch {
+	case c.free():
+		return u, graph.Zero
+	case c.Domain.Finite():
+		x = g.Shift(g.Scale(c.Domain.Hi-end, g.Apply(graph.InvLogit, u)), end)
+		return x, g.Sub(u, g.Scale(2, g.Apply(graph.Log1pExp, u)))
+	case c.Knee > 0:
+		soft := g.Apply(graph.Log1pExp, u)
+		return g.Shift(g.Scale(direction*c.Knee, soft), end), g.Sub(u, soft)
+	}
+	return g.Shift(g.Scale(direction, g.Exp(u)), end), u
+}
+
+// Constrain returns the point at u.
+func (c Chart) Constrain(u float64) float64 {
+	end, direction := c.bound()
+	switch {
+	case c.free():
+		return u
+	case c.Domain.Finite():
+		return end + (c.Domain.Hi-end)*graph.Compute(graph.InvLogit, 0, u, 0, 0)
+	case c.Knee > 0:
+		return end + direction*c.Knee*graph.Compute(graph.Log1pExp, 0, u, 0, 0)
+	}
+	return end + direction*math.Exp(u)
+}
+
+// Unconstrain is the inverse of Constrain.
+func (c Chart) Unconstrain(x float64) float64 {
+	end, direction := c.bound()
+	switch distance := direction * (x - end); {
+	case c.free():
+		return x
+	case c.Domain.Finite():
+		return math.Log(distance / (c.Domain.Hi - x))
+	case c.Knee > 0:
+		return distance/c.Knee + math.Log(-math.Expm1(-distance/c.Knee))
+	default:
+		return math.Log(distance)
+	}
+}
+
+// Slope returns the derivative of Constrain where its value is x.
+func (c Chart) Slope(x float64) float64 {
+	end, direction := c.bound()
+	switch distance := direction * (x - end); {
+	case c.free():
+		return 1
+	case c.Domain.Finite():
+		return distance * (c.Domain.Hi - x) / (c.Domain.Hi - end)
+	case c.Knee > 0:
+		return -direction * c.Knee * math.Expm1(-distance/c.Knee)
+	default:
+		return direction * distance
+	}
+}

@@ -1,0 +1,99 @@
+// Package model gives a syntax tree its meaning: a graph of one row's density or simulator, with priors.
+package model
+
+import (
+	"genbayes/internal/domain"
+	"genbayes/internal/graph"
+)
+
+// The limits on what a model expands to.
+const (
+	MaxParameters = 50_000    // and as many reported quantities
+	MaxExpansion  = 4_000_000 // expressions evaluated, counting each turn of each sum
+)
+
+// Scalar is one number of a model: a coordinate of the data, a parameter or a report.
+type Scalar struct {
+	Name   string // such as b[1,2]
+	Label  string // such as b[sleep,worry]
+	Node   graph.Node
+	Domain domain.Domain
+	// Distribution is a parameter's prior, a noise's law, or the law of a coordinate that has a ~ statement.
+	Distribution Distribution
+}
+
+// Edge is an element of a Network. From and To count from 0.
+type Edge struct {
+	Name     string
+	From, To int
+}
+
+// Network is a parameter or a report that is indexed by pairs.
+type Network struct {
+	Name  string
+	Nodes []string
+	Edges []Edge
+}
+
+// Model describes one row of the data.
+type Model struct {
+	Graph *graph.Graph
+	// Data and Given are the row's coordinates, in the order of declaration.
+	Data, Given     []Scalar
+	Params, Reports []Scalar
+	Networks        []Network
+	LogPrior        graph.Node
+
+	// LogP is the row's log density, or None for a simulator.
+	LogP graph.Node
+	// Stated is set when ~ statements alone give the density, which is then normalised. It lists
+	// the data's coordinates so that each one's distribution uses only those before it.
+	Stated []int
+
+	// A simulator's Draws give each coordinate of the data from the parameters, covariates and Noise.
+	Noise []Scalar
+	Draws []graph.Node
+
+	scope *scope
+}
+
+// Nodes returns the nodes of scalars.
+func Nodes(scalars []Scalar) []graph.Node {
+	return each(scalars, func(s Scalar) graph.Node { return s.Node })
+}
+
+// Names returns the names of scalars.
+func Names(scalars []Scalar) []string {
+	return each(scalars, func(s Scalar) string { return s.Name })
+}
+
+// Domains returns the domains of scalars.
+func Domains(scalars []Scalar) []domain.Domain {
+	return each(scalars, func(s Scalar) domain.Domain { return s.Domain })
+}
+
+func each[From, To any](items []From, convert func(From) To) []To {
+	out := make([]To, len(items))
+	for i, item := range items {
+		out[i] = convert(item)
+	}
+	return out
+}
+
+// Row returns the inputs of a row: the data, then the covariates.
+func (m *Model) Row() []graph.Node { return append(Nodes(m.Data), Nodes(m.Given)...) }
+
+// Discrete reports whether every coordinate of the data is discrete.
+func (m *Model) Discrete() bool { return m.countDiscrete() == len(m.Data) }
+
+// Continuous reports whether every coordinate of the data is continuous.
+func (m *Model) Continuous() bool { return m.countDiscrete() == 0 }
+
+func (m *Model) countDiscrete() (count int) {
+	for _, x := range m.Data {
+		if x.Domain.Discrete() {
+			count++
+		}
+	}
+	return count
+}
