@@ -44,7 +44,11 @@ export interface Engine {
   minimise(job: Job, options?: CallOptions): Promise<Minimum>;
   calibrate(job: Job, options?: CallOptions): Promise<Calibration>;
   /** Rows drawn from the model. `job.data` is needed only for covariates, and `sizes` only where no columns set them. */
-  simulate(job: ModelJob, params: Params, options?: CallOptions & { rows?: number; sizes?: Record<string, number> }): Promise<SimulatedRows>;
+  simulate(
+    job: ModelJob,
+    params: Params,
+    options?: CallOptions & { rows?: number; sizes?: Record<string, number> },
+  ): Promise<SimulatedRows>;
   /** Name → draws from the prior, reports included. */
   prior(job: ModelJob, options?: CallOptions & { draws?: number }): Promise<Record<string, number[]>>;
   predictive(result: Result, options?: CallOptions & { replicates?: number }): Promise<PredictiveCheck>;

@@ -62,7 +62,8 @@ export interface DataSpec {
   header?: boolean;
 }
 
-export type LossKind = "dfd" | "pseudo-likelihood" | "likelihood" | "ksd" | "score-matching" | "mmd" | "energy" | "beta";
+export type LossKind =
+  "dfd" | "pseudo-likelihood" | "likelihood" | "ksd" | "score-matching" | "mmd" | "energy" | "beta";
 
 export interface LossSpec {
   /** The default is `dfd` for discrete data, `ksd` for continuous data and `mmd` for a simulator. */
@@ -81,7 +82,8 @@ export interface LossSpec {
   simulations?: number;
 }
 
-export type LearningRateMethod = "auto" | "bootstrap" | "asymptotic" | "matsubara2022" | "information" | "coverage" | "sandwich";
+export type LearningRateMethod =
+  "auto" | "bootstrap" | "asymptotic" | "matsubara2022" | "information" | "coverage" | "sandwich";
 
 export interface LearningRateSpec {
   method?: LearningRateMethod;

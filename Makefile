@@ -1,0 +1,90 @@
+# Needs Go, Node 20 and make. Every target installs whatever else it uses.
+
+TSX     := node --import tsx
+BIN     := node_modules/.bin
+MODULES := node_modules/.package-lock.json
+WASM    := GOOS=js GOARCH=wasm
+# Not ./..., which would reach into node_modules.
+NATIVE  := ./core/... ./internal/...
+PKG     ?= ./wasm/...
+FUZZTIME ?= 1m
+
+.PHONY: build engine run test lint format test-go test-wasm test-js test-site test-package browser fuzz bench coverage clean
+
+## build: the npm package, and the site in build/site
+build: engine
+	$(TSX) site/build.ts
+	$(TSX) tools/build/licences.ts
+
+## engine: the API and the command line, without the site's pages
+engine: $(MODULES) dist/job.schema.json
+	$(TSX) tools/build/engine.ts
+	$(BIN)/tsc -p js/tsconfig.types.json
+
+## run: build, and serve the workbench on this machine (PORT=8080)
+run: build
+	node dist/cli.js serve $(if $(PORT),--port $(PORT))
+
+## test: the linters, then the Go, WebAssembly, Node and browser tests
+test: lint test-go test-wasm test-js test-site
+
+lint: engine
+	@unformatted=$$(gofmt -l core internal wasm); test -z "$$unformatted" || { echo "Run gofmt on: $$unformatted"; exit 1; }
+	go vet $(NATIVE)
+	$(WASM) go vet ./wasm/...
+	go tool staticcheck $(NATIVE)
+	$(WASM) $$(go tool -n staticcheck) ./wasm/...
+	$(BIN)/tsc
+	$(BIN)/biome check --error-on-warnings
+
+format: $(MODULES)
+	gofmt -w core internal wasm
+	$(BIN)/biome check --write
+
+test-go: dist/job.schema.json
+	go test $(NATIVE)
+
+## test-wasm: Go tests inside WebAssembly, with real SIMD kernels (PKG=./wasm/... ARGS='-run Name')
+test-wasm: $(MODULES)
+	$(WASM) go test -exec "$(TSX) '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
+
+test-js: build browser
+	$(TSX) --test js/test/*.test.*
+
+test-site: build browser
+	$(TSX) --test site/test/*.test.mjs
+
+## test-package: install the packed tarball and the git checkout elsewhere, and use them from Node and Vite
+test-package: build browser
+	$(TSX) --test js/test/package/*.test.mjs
+
+browser: $(MODULES)
+	$(TSX) tools/build/install-browser.ts
+
+## fuzz: run every Go fuzz test for a while (FUZZTIME=1m)
+fuzz:
+	@for package in $$(go list $(NATIVE)); do \
+		for name in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			go test $$package -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) || exit 1; \
+		done; \
+	done
+
+## bench: speed, memory and size against their targets (ONLY=name,name; SLOW=1 adds the slow peers)
+bench: build browser
+	$(TSX) tools/bench/lib/run.ts $(if $(SLOW),--slow) $(ONLY)
+
+## coverage: how often each calibration method's intervals hold the truth (ARGS=...)
+coverage: engine
+	$(TSX) tools/coverage/main.ts $(ARGS)
+
+clean:
+	rm -rf build dist
+
+# The scripts are skipped because this package's own "prepare" runs make.
+$(MODULES): package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+dist/job.schema.json: js/src/job.ts tools/build/schema.ts | $(MODULES)
+	$(TSX) tools/build/schema.ts
+	@touch $@
