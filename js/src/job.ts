@@ -7,10 +7,16 @@ export interface Job {
   model: string | ModelSpec;
   data: DataSpec;
   loss?: LossSpec;
-  /** A positive number, or how to choose one. The default is `auto`. */
+  /**
+   * A positive number, or how to choose one. The default is `auto`.
+   * @exclusiveMinimum 0
+   */
   learningRate?: number | LearningRateSpec;
   sampler?: SamplerSpec;
-  /** The same job and seed give the same draws. The default is 1. */
+  /**
+   * The same job and seed give the same draws. The default is 1.
+   * @asType integer @minimum 0 @maximum 9007199254740991
+   */
   seed?: number;
 }
 
@@ -39,7 +45,10 @@ export type Transform = "log" | "sqrt" | "standardise" | "normal-scores";
 /** Exactly one of `text`, `bytes`, `table`, `url` and `path`, and how to read it. */
 export interface DataSpec {
   text?: string;
-  /** A file's bytes. In JSON, base64. */
+  /**
+   * A file's bytes. In JSON, base64.
+   * @asType string
+   */
   bytes?: Uint8Array | ArrayBuffer | string;
   table?: TableInput;
   url?: string;
@@ -53,7 +62,10 @@ export interface DataSpec {
   transform?: Record<string, Transform[]>;
   /** Puts a column of ones before the first vector of covariates. */
   intercept?: boolean;
-  /** A workbook's sheet, by name or by number from 1. */
+  /**
+   * A workbook's sheet, by name or by number from 1.
+   * @minimum 1 @multipleOf 1
+   */
   sheet?: string | number;
   /** These four settle a file that could be read in more than one way. */
   delimiter?: "," | ";" | "\t" | "|" | " ";
@@ -70,15 +82,30 @@ export interface LossSpec {
   kind?: LossKind;
   /** For `ksd`: "robust", or an expression in the data, in which `j` is the coordinate. */
   weight?: string;
-  /** The kernel's length scale, for `ksd` and `mmd`. */
+  /**
+   * The kernel's length scale, for `ksd` and `mmd`.
+   * @exclusiveMinimum 0
+   */
   lengthScale?: number;
-  /** The inverse multiquadric kernel's exponent, for `ksd`. */
+  /**
+   * The inverse multiquadric kernel's exponent, for `ksd`.
+   * @exclusiveMinimum 0
+   */
   exponent?: number;
-  /** For `ksd`: use a kernel of this finite rank, whose cost is linear in the rows. */
+  /**
+   * For `ksd`: use a kernel of this finite rank, whose cost is linear in the rows.
+   * @asType integer @minimum 1 @maximum 100000
+   */
   rank?: number;
-  /** The power of the `beta` divergence. */
+  /**
+   * The power of the `beta` divergence.
+   * @exclusiveMinimum 0
+   */
   power?: number;
-  /** Estimate the loss from this many model draws, even where a closed form exists. */
+  /**
+   * Estimate the loss from this many model draws, even where a closed form exists.
+   * @asType integer @minimum 1 @maximum 1000000
+   */
   simulations?: number;
 }
 
@@ -87,7 +114,10 @@ export type LearningRateMethod =
 
 export interface LearningRateSpec {
   method?: LearningRateMethod;
-  /** Resamples, for `bootstrap` and `coverage`. */
+  /**
+   * Resamples, for `bootstrap` and `coverage`.
+   * @asType integer @minimum 2 @maximum 1000000
+   */
   replicates?: number;
   /** Ready minimisers of resampled data, for `bootstrap`. */
   minimisers?: Params[];
@@ -97,22 +127,44 @@ export type SamplerKind = "auto" | "nuts" | "mh" | "conjugate" | "zigzag" | "pse
 
 export interface SamplerSpec {
   kind?: SamplerKind;
-  /** The default is 4. */
+  /**
+   * The default is 4.
+   * @asType integer @minimum 1 @maximum 1000
+   */
   chains?: number;
+  /** @asType integer @minimum 0 @maximum 10000000 */
   warmup?: number;
-  /** Draws in each chain. The default is 1000. */
+  /**
+   * Draws in each chain. The default is 1000.
+   * @asType integer @minimum 1 @maximum 10000000
+   */
   draws?: number;
   /** For `nuts`: the form of the metric. */
   metric?: "auto" | "diagonal" | "dense" | "low-rank";
-  /** For `nuts`: the mean acceptance that the step size is tuned to. */
+  /**
+   * For `nuts`: the mean acceptance that the step size is tuned to.
+   * @exclusiveMinimum 0 @exclusiveMaximum 1
+   */
   targetAccept?: number;
-  /** For `mh` and `pseudo-marginal`: steps between draws. For `zigzag`: time between draws. */
+  /**
+   * For `mh` and `pseudo-marginal`: steps between draws. For `zigzag`: time between draws.
+   * @exclusiveMinimum 0
+   */
   spacing?: number;
-  /** For `zigzag`: rows used by each proposal. */
+  /**
+   * For `zigzag`: rows used by each proposal.
+   * @asType integer @minimum 1 @maximum 1000000
+   */
   subsample?: number;
-  /** For `zigzag`: how many of the first chain's turning points to return. */
+  /**
+   * For `zigzag`: how many of the first chain's turning points to return.
+   * @asType integer @minimum 0 @maximum 10000000
+   */
   skeleton?: number;
-  /** For `pseudo-marginal`: the blocks of random numbers, of which each step renews one. 1 is the plain sampler. */
+  /**
+   * For `pseudo-marginal`: the blocks of random numbers, of which each step renews one. 1 is the plain sampler.
+   * @asType integer @minimum 1 @maximum 1000000
+   */
   blocks?: number;
 }
 
