@@ -1,0 +1,67 @@
+import { readFile, stat } from "node:fs/promises";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { extname, join, resolve, sep } from "node:path";
+
+const TYPES: Record<string, string> = {
+  ".css": "text/css; charset=utf-8",
+  ".csv": "text/csv; charset=utf-8",
+  ".html": "text/html; charset=utf-8",
+  ".js": "text/javascript; charset=utf-8",
+  ".json": "application/json",
+  ".png": "image/png",
+  ".svg": "image/svg+xml",
+  ".txt": "text/plain; charset=utf-8",
+  ".wasm": "application/wasm",
+  ".webmanifest": "application/manifest+json",
+  ".woff2": "font/woff2",
+};
+
+export interface ServeOptions {
+  /** 0, the default, takes any free port. */
+  port?: number;
+  /** Sent with every file, in place of the usual ones of the same names. */
+  headers?: (path: string) => Record<string, string>;
+}
+
+export interface Server {
+  /** Ends in a slash. */
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Serves a folder's files to this machine only. */
+export async function serve(folder: string, { port = 0, headers }: ServeOptions = {}): Promise<Server> {
+  const top = resolve(folder) + sep;
+
+  async function answer(request: IncomingMessage, response: ServerResponse) {
+    const { pathname, search } = new URL(`http://localhost${request.url}`);
+    const path = join(top, decodeURIComponent(pathname), pathname.endsWith("/") ? "index.html" : "");
+    if (!path.startsWith(top)) throw new Error("outside the folder");
+    if ((await stat(path)).isDirectory()) {
+      response.writeHead(301, { location: `./${pathname.split("/").at(-1)}/${search}` }).end();
+      return;
+    }
+    const body = await readFile(path);
+    response.writeHead(200, {
+      "content-type": TYPES[extname(path)] ?? "application/octet-stream",
+      "content-length": body.length,
+      "cache-control": "no-cache",
+      "access-control-allow-origin": "*",
+      ...headers?.(pathname),
+    });
+    response.end(body);
+  }
+
+  const server = createServer((request, response) => {
+    answer(request, response).catch(() => response.writeHead(404, { "content-type": "text/plain" }).end("Not found"));
+  });
+  await new Promise<void>((listening, failed) => server.once("error", failed).listen(port, "127.0.0.1", listening));
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    close() {
+      server.closeAllConnections();
+      return new Promise((closed) => server.close(() => closed()));
+    },
+  };
+}

@@ -1,0 +1,7 @@
+import { parentPort } from "node:worker_threads";
+import { startWorker } from "./main.js";
+
+parentPort?.on(
+  "message",
+  startWorker((message, transfer) => parentPort?.postMessage(message, transfer)),
+);

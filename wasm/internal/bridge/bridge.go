@@ -1,0 +1,155 @@
+//go:build js && wasm
+
+// Package bridge connects a job's session to the worker pool. js/src/protocol.ts lists the messages.
+//
+// A panic isn't recovered here: the program ends, and the pool reports it and starts another worker.
+package bridge
+
+import (
+	"encoding/json"
+	"runtime"
+	"syscall/js"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/job"
+	"genbayes/wasm/internal/machine"
+)
+
+// Session is the part of *job.Session that the bridge uses.
+type Session interface {
+	Call(method string, args []byte, draws []float64) (job.Reply, error)
+	Task(shared []byte, index int) ([]byte, error)
+	Close()
+}
+
+// Opener has the form of job.Open.
+type Opener func(text, data []byte, host job.Host) (Session, error)
+
+// ballast is held but never touched. Go collects when its heap has doubled, and slowly in
+// WebAssembly, so this spaces out the collections of small jobs and costs large ones little.
+const ballast = 16 << 20
+
+type bridge struct {
+	port     js.Value
+	open     Opener
+	host     job.Host
+	session  Session
+	openErr  error
+	shared   []byte
+	gathered chan js.Value
+	progress reporter
+	inTask   bool
+}
+
+// Serve answers the pool's messages for ever.
+func Serve(open Opener) {
+	held := make([]byte, ballast)
+	defer runtime.KeepAlive(held)
+
+	b := &bridge{port: js.Global().Get("genbayesPort"), open: open, gathered: make(chan js.Value, 1)}
+	b.progress.send = func(text []byte) { b.send("progress", message{"progress": string(text)}, nil) }
+	b.host = job.Host{Progress: b.progress.report, Spread: b.spread}
+	if b.port.Get("simd").Bool() {
+		b.host.Machine = machine.New()
+	}
+	b.port.Set("receive", js.FuncOf(func(_ js.Value, args []js.Value) any {
+		b.receive(args[0])
+		return nil
+	}))
+	b.send("ready", message{}, nil)
+	select {}
+}
+
+func (b *bridge) receive(m js.Value) {
+	switch m.Get("type").String() {
+	case "open":
+		b.close()
+		b.session, b.openErr = b.open([]byte(m.Get("job").String()), bytesFrom(m.Get("data")), b.host)
+	case "call":
+		// A call waits in spread for later messages, which a handler may not do.
+		go b.call(m.Get("method").String(), []byte(m.Get("args").String()), floatsFrom(m.Get("draws")))
+	case "tasks":
+		if shared := m.Get("shared"); !shared.IsUndefined() {
+			b.shared = bytesFrom(shared)
+		}
+		b.tasks(m.Get("phase").String(), m.Get("from").Int(), m.Get("to").Int())
+	case "gathered":
+		b.gathered <- m
+	case "close":
+		b.close()
+	}
+}
+
+func (b *bridge) close() {
+	if b.session != nil && b.openErr == nil {
+		b.session.Close()
+	}
+	b.session, b.openErr, b.shared = nil, nil, nil
+}
+
+func (b *bridge) call(method string, args []byte, draws []float64) {
+	b.progress.begin("")
+	reply, err := job.Reply{}, b.openErr
+	if err == nil {
+		reply, err = b.session.Call(method, args, draws)
+	}
+	b.progress.flush()
+	b.send("reply", message{"json": string(reply.JSON), "draws": bytesTo(bytesOf(reply.Draws))}, err)
+}
+
+func (b *bridge) tasks(phase string, from, to int) {
+	b.inTask = true
+	b.progress.begin(phase)
+	outputs, err := make([]any, 0, to-from), b.openErr
+	for index := from; index < to && err == nil; index++ {
+		b.progress.tasksDone = index - from
+		var output []byte
+		if output, err = b.session.Task(b.shared, index); err == nil {
+			outputs = append(outputs, bytesTo(output))
+		}
+		b.progress.flushTrace()
+	}
+	b.inTask = false
+	b.progress.begin("")
+	b.send("outputs", message{"outputs": outputs}, err)
+}
+
+func (b *bridge) spread(phase string, shared []byte, tasks int) ([][]byte, error) {
+	outputs := make([][]byte, tasks)
+	// The pool is already shared out when a task spreads, so that work stays here.
+	if b.inTask || tasks == 0 {
+		for index := range outputs {
+			var err error
+			if outputs[index], err = b.session.Task(shared, index); err != nil {
+				return nil, err
+			}
+		}
+		return outputs, nil
+	}
+	b.progress.flush()
+	b.send("spread", message{"phase": phase, "shared": bytesTo(shared), "tasks": tasks}, nil)
+	answer := <-b.gathered
+	if text := answer.Get("fault"); !text.IsUndefined() {
+		failure := new(fault.Error)
+		if err := json.Unmarshal([]byte(text.String()), failure); err != nil {
+			return nil, err
+		}
+		return nil, failure
+	}
+	list := answer.Get("outputs")
+	for index := range outputs {
+		outputs[index] = bytesFrom(list.Index(index))
+	}
+	return outputs, nil
+}
+
+type message = map[string]any
+
+func (b *bridge) send(kind string, m message, err error) {
+	m["type"] = kind
+	if err != nil {
+		text, _ := json.Marshal(fault.From(err)) // strings and ints always marshal
+		m["fault"] = string(text)
+	}
+	b.port.Call("send", m)
+}

@@ -1,0 +1,39 @@
+//go:build js && wasm
+
+package bridge
+
+import (
+	"syscall/js"
+	"unsafe"
+)
+
+var uint8Array = js.Global().Get("Uint8Array")
+
+func bytesFrom(array js.Value) []byte {
+	if array.IsUndefined() {
+		return nil
+	}
+	bytes := make([]byte, array.Length())
+	js.CopyBytesToGo(bytes, array)
+	return bytes
+}
+
+func floatsFrom(array js.Value) []float64 {
+	if array.IsUndefined() {
+		return nil
+	}
+	floats := make([]float64, array.Length())
+	js.CopyBytesToGo(bytesOf(floats), uint8Array.New(array.Get("buffer"), array.Get("byteOffset"), 8*len(floats)))
+	return floats
+}
+
+func bytesTo(bytes []byte) js.Value {
+	array := uint8Array.New(len(bytes))
+	js.CopyBytesToJS(array, bytes)
+	return array
+}
+
+// bytesOf views the numbers' own memory. Go and JavaScript agree on their layout.
+func bytesOf(floats []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(floats))), 8*len(floats))
+}
