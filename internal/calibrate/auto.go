@@ -1,0 +1,58 @@
+package calibrate
+
+import (
+	"fmt"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/minimise"
+)
+
+// With fewer affordable resamples than this, the bootstrap isn't worth starting.
+const fewestReplicates = 60
+
+// Auto takes the sandwich adjustment where it is sound, then the bootstrap, and then the
+// trace rule, which always gives something. Only a failure of Spread is an error.
+func (p *Problem) Auto(replicates int) (Outcome, error) {
+	if len(p.Bounds) > minimise.MaxDense {
+		return p.lastResort(fmt.Sprintf("there are more than %d parameters", minimise.MaxDense)), nil
+	}
+	v := p.Variability()
+	switch {
+	case v == nil:
+		return p.lastResort("the loss has no clear minimum"), nil
+	case v.Flaw == "":
+		return p.sandwichBecause("The minimiser is inside its domain, the data determine every parameter, and there are enough rows.")
+	case v.blind() || v.SD == nil && len(v.active) == len(p.Bounds):
+		return p.lastResort(v.Flaw), nil
+	}
+	cause := "the bootstrap would take too long"
+	if replicates > 0 || p.Affordable == 0 || p.Affordable >= fewestReplicates {
+		o, err := p.Bootstrap(replicates)
+		if err != nil && fault.From(err).Code != fault.Calibration {
+			return o, err
+		}
+		if cause = "the bootstrap found no steady rate"; err == nil && o.StandardError < 0.5*o.Rate {
+			o.Reason = fmt.Sprintf("The sandwich adjustment isn't sound here, because %s.", v.Flaw)
+			return o, nil
+		}
+	}
+	if v.onlyBoundary {
+		return p.sandwichBecause(fmt.Sprintf("Although %s, %s. The sandwich is centred where the minimiser would be without bounds.", v.Flaw, cause))
+	}
+	return p.lastResort(v.Flaw + ", and " + cause), nil
+}
+
+func (p *Problem) sandwichBecause(reason string) (Outcome, error) {
+	o, err := p.Sandwich()
+	o.Reason = reason
+	return o, err
+}
+
+// lastResort caps the rate at 1, since a loss that says little gives too high a one.
+func (p *Problem) lastResort(cause string) Outcome {
+	o := Outcome{Method: "trace", Rate: min(1, p.trace())}
+	o.Reason = fmt.Sprintf("Neither the sandwich adjustment nor the bootstrap suits this fit, because %s.", cause)
+	o.doubt("The intervals aren't calibrated, because %s. The learning rate of %.3g comes from a rough rule, so they show only roughly what is uncertain. "+
+		"More data, fewer parameters or another loss would help.", cause, o.Rate)
+	return o
+}

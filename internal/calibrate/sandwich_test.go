@@ -1,0 +1,151 @@
+package calibrate
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"genbayes/internal/domain"
+	"genbayes/internal/linalg"
+)
+
+// regressionRows have correlated covariates, and noise that grows with one of them.
+func regressionRows(slope float64) [][]float64 {
+	rows := normalRows(9, 300, 0, 1, 1, 1)
+	for _, row := range rows {
+		row[2] += row[1]
+		row[0] = 2*row[1] + slope*row[2] + 0.3*row[0]*row[1]
+	}
+	return rows
+}
+
+// white returns least squares' estimate and White's (1980) covariance, for two covariates.
+func white(rows [][]float64, residualsAt []float64) (estimate, covariance []float64) {
+	gram, meat, mean := make([]float64, 4), make([]float64, 4), make([]float64, 2)
+	estimate = make([]float64, 2)
+	for _, row := range rows {
+		z, miss := row[1:], row[0]-linalg.Dot(residualsAt, row[1:])
+		linalg.AddScaled(estimate, row[0], z)
+		linalg.AddScaled(mean, miss, z)
+		for k := range gram {
+			gram[k] += z[k/2] * z[k%2]
+			meat[k] += z[k/2] * z[k%2] * miss * miss
+		}
+	}
+	for k := range meat {
+		meat[k] -= mean[k/2] * mean[k%2] / float64(len(rows))
+	}
+	factor, _ := linalg.NewCholesky(gram, 2)
+	factor.Solve(estimate)
+	bread := factor.Inverse()
+	return estimate, linalg.Mul(linalg.Mul(bread, meat, 2, 2, 2), bread, 2, 2, 2)
+}
+
+// The adjusted loss must be the normal density that the estimate has, even where a bound holds the minimiser back.
+func TestAdjustedQuadraticIsTheEstimatesDensity(t *testing.T) {
+	random := rand.New(rand.NewPCG(10, 0))
+	for _, slope := range []float64{1, 0.01, -0.1} {
+		rows := regressionRows(slope)
+		p := newProblem(newRowLoss(leastSquares, rows), 2, domain.Positive, 100)
+		estimate, covariance := white(rows, p.Minimum.X)
+		factor, _ := linalg.NewCholesky(covariance, 2)
+		adjusted := must(p.Sandwich()).Adjustment.Apply(func(theta, grad []float64) float64 {
+			if slices.Min(theta) <= 0 {
+				t.Fatalf("the loss was evaluated at %v", theta)
+			}
+			return p.Loss.Eval(theta, grad)
+		})
+		lowest, grad := adjusted(estimate, nil), make([]float64, 2)
+		for range 50 {
+			theta := []float64{4 * random.Float64(), 0.2 * random.Float64()}
+			offset := []float64{theta[0] - estimate[0], theta[1] - estimate[1]}
+			want := slices.Clone(offset)
+			factor.Solve(want)
+			rise := linalg.Dot(offset, want) / 2
+			near(t, "the rise", adjusted(theta, grad)-lowest, rise, 1e-4*rise)
+			near(t, "the gradient's miss", math.Hypot(grad[0]-want[0], grad[1]-want[1]), 0, 1e-4*math.Hypot(want[0], want[1]))
+		}
+	}
+}
+
+func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
+	quartic := func(theta, row, grad []float64, weight float64) float64 {
+		product := theta[0] * theta[1]
+		grad[0], grad[1] = grad[0]+weight*product*theta[1], grad[1]+weight*product*theta[0]
+		return leastSquares(theta, row, grad, weight) + product*product/2
+	}
+	p := newProblem(newRowLoss(quartic, regressionRows(1)), 2, domain.Positive, 100)
+	adjusted := must(p.Sandwich()).Adjustment.Apply(p.Loss.Eval)
+	random, grad := rand.New(rand.NewPCG(11, 0)), make([]float64, 2)
+	for range 100 {
+		theta := []float64{3 * random.NormFloat64(), 3 * random.NormFloat64()}
+		adjusted(theta, grad)
+		for j := range theta {
+			above, below := slices.Clone(theta), slices.Clone(theta)
+			above[j], below[j] = theta[j]+1e-6, theta[j]-1e-6
+			near(t, "a derivative", grad[j], (adjusted(above, nil)-adjusted(below, nil))/2e-6, 1e-5*math.Hypot(grad[0], grad[1]))
+		}
+	}
+}
+
+func TestAutoChoosesAndSaysWhy(t *testing.T) {
+	twins := normalRows(12, 100, 0, 1, 1)
+	for i, row := range twins {
+		twins[i] = append(row, row[1])
+	}
+	separated := func(theta, row, grad []float64, weight float64) float64 {
+		margin := theta[0] * math.Abs(row[0])
+		grad[0] -= weight * math.Abs(row[0]) / (1 + math.Exp(margin))
+		return math.Log1p(math.Exp(-margin))
+	}
+	slow := newProblem(newRowLoss(leastSquares, regressionRows(-0.1)), 2, domain.Positive, 10)
+	slow.Affordable = 5
+	for _, c := range []struct {
+		problem        *Problem
+		method, reason string
+	}{
+		{newProblem(newRowLoss(leastSquares, regressionRows(1)), 2, domain.Positive, 10), "sandwich", "inside its domain"},
+		{newProblem(newRowLoss(leastSquares, regressionRows(-0.1)), 2, domain.Positive, 10), "bootstrap", "boundary for t[2]"},
+		{newProblem(newRowLoss(halfSquares, normalRows(13, 10, 0, 1, 1)), 2, domain.Real, 10), "bootstrap", "10 observations are too few"},
+		{slow, "sandwich", "too long"},
+		{newProblem(newRowLoss(leastSquares, twins), 2, domain.Real, 10), "trace", "every combination"},
+		{newProblem(newRowLoss(separated, normalRows(14, 50, 0, 1)), 1, domain.Real, 10), "trace", "level in t[1]"},
+		{newProblem(newRowLoss(halfSquares, normalRows(15, 20, 0, slices.Repeat([]float64{2}, 600)...)), 600, domain.Real, 10), "trace", "more than 500"},
+	} {
+		o := must(c.problem.Auto(0))
+		if o.Method != c.method || !strings.Contains(o.Reason, c.reason) || !positive(o.Rate) {
+			t.Errorf("want %s because of %q, got %s at %g: %s", c.method, c.reason, o.Method, o.Rate, o.Reason)
+		}
+		if o.Method == "trace" && len(o.Warnings) == 0 {
+			t.Error("the last resort came without a warning")
+		}
+	}
+}
+
+func TestReviewAllowsForThePrior(t *testing.T) {
+	rows := normalRows(16, 100, 0, 2)
+	variance := variances(rows)[0] / 100
+	for _, priorSD := range []float64{100, 0.1} {
+		p := newProblem(newRowLoss(halfSquares, rows), 1, domain.Real, priorSD)
+		proper := 1 / math.Sqrt(1/variance+1/(priorSD*priorSD))
+		for _, c := range []struct {
+			shift, share float64
+			want         []string
+		}{{0, 1, nil}, {0, 0.8, []string{Narrow}}, {0, 1.6, []string{Wide}}, {1, 1, []string{PriorConflict}}} {
+			got := codes(p.Review(Outcome{Reason: "auto"}, []Marginal{{Mean: p.Minimum.X[0] + c.shift, SD: c.share * proper, ESS: 2000}}))
+			if !slices.Equal(got, c.want) {
+				t.Errorf("prior sd %g, %+v: got %v", priorSD, c, got)
+			}
+		}
+	}
+}
+
+func TestReviewNamesUninformedParameters(t *testing.T) {
+	p := &Problem{Names: []string{"same", "narrower", "moved"}}
+	warnings := p.ReviewInformation([]Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, normalRows(17, 1000, 0, 1, 1, 1))
+	if len(warnings) != 1 || !strings.Contains(warnings[0].Message, "inform same:") {
+		t.Errorf("got %v", warnings)
+	}
+}

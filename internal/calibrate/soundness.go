@@ -1,0 +1,91 @@
+package calibrate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+const (
+	fewestRows       = 15
+	rowsPerParameter = 4
+	// An sd that rests on fewer observations than this, in effect, is little better than a guess.
+	leastSupport = 2
+	// Below this, an sd's own noise takes more than 2.5 points from the coverage of a 95% interval.
+	enoughSupport = 5
+)
+
+// judge sets the reason, if any, not to trust the sandwich formula.
+func (p *Problem) judge(v *Variability) {
+	at := p.Minimum
+	boundary := p.list(func(j int) bool { return at.AtBoundary[j] })
+	other := p.flawInside(v)
+	v.Flaw = other
+	if boundary != "" {
+		v.Flaw = "the minimiser is on the boundary for " + boundary
+		v.onlyBoundary = other == "" && len(v.active) == len(p.Bounds)
+	}
+}
+
+func (p *Problem) flawInside(v *Variability) string {
+	n, total := len(p.Bounds), p.observations()
+	if level := p.list(func(j int) bool { return !slices.Contains(v.active, j) }); level != "" {
+		return "the loss is level in " + level
+	}
+	if total < float64(max(fewestRows, rowsPerParameter*n)) {
+		return fmt.Sprintf("%.0f observations are too few for %s", total, count(n, "parameter"))
+	}
+	if v.SD == nil {
+		return "the data don't determine every combination of the parameters"
+	}
+	if v.adjustment == nil {
+		return "the rows' gradients don't vary in every direction"
+	}
+	if names := p.supportedByFewer(v, leastSupport); names != "" {
+		return "one or two observations decide " + names
+	}
+	adjusted := v.adjustment.Apply(p.Loss.Eval)
+	lowest := adjusted(p.Minimum.X, nil)
+	if names := p.list(func(j int) bool { return !p.risesInTwoSDs(v, adjusted, lowest, j) }); names != "" {
+		return "the loss is far from quadratic in " + names
+	}
+	return ""
+}
+
+// risesInTwoSDs follows the line on which the others best make up for a change in
+// parameter j. If the adjusted loss were quadratic, it would rise by 2 on each side.
+func (p *Problem) risesInTwoSDs(v *Variability, adjusted func(x, grad []float64) float64, lowest float64, j int) bool {
+	n := len(p.Bounds)
+	theta := make([]float64, n)
+	for _, side := range []float64{-2, 2} {
+		inside := true
+		for k := range theta {
+			theta[k] = p.Minimum.X[k] + side*v.covariance[j*n+k]/v.SD[j]
+			inside = inside && p.Bounds[k].Contains(theta[k])
+		}
+		if inside && !(adjusted(theta, nil)-lowest > 0.4) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *Problem) supportedByFewer(v *Variability, observations float64) string {
+	return p.list(func(j int) bool {
+		a := slices.Index(v.active, j)
+		return a >= 0 && !(v.support[a] >= observations)
+	})
+}
+
+// blind reports whether the loss says next to nothing about any parameter.
+// Calibration would then magnify its faintest slopes into false certainty.
+func (v *Variability) blind() bool {
+	return len(v.active) == 0 || v.support != nil && !(slices.Max(v.support) >= leastSupport) || math.IsNaN(v.j[0])
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
