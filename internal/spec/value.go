@@ -167,6 +167,9 @@ var homes = map[string]string{
 
 func mapOf[T any](v value, read func(value) T) map[string]T {
 	members := v.members()
+	if len(members) == 0 {
+		return nil
+	}
 	decoded := make(map[string]T, len(members))
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		decoded[key] = read(v.child(key, members[key]))

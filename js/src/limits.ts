@@ -1,7 +1,7 @@
 import { GenbayesError } from "./errors.js";
 
 /** The table reader's limit, checked here too so that a huge file is refused before it is copied or fetched. */
-export const MAX_FILE_BYTES = 256 * 2 ** 20;
+export const MAX_FILE_BYTES = 512 * 2 ** 20;
 
 export function checkFileSize(bytes: number): void {
   if (bytes <= MAX_FILE_BYTES) return;

@@ -22,7 +22,7 @@ export type FromWorker =
   /** With a fault, the outputs are those of the tasks before the one that failed. */
   | { type: "outputs"; outputs: Uint8Array[]; fault?: string; milliseconds: number }
   | { type: "reply"; json: string; draws: Uint8Array; fault?: string }
-  /** The worker's memory has grown so large that it should be replaced once it is idle. */
-  | { type: "bloated" }
+  /** The new size of the worker's WebAssembly memory. */
+  | { type: "grown"; bytes: number }
   /** The worker can't go on. */
   | { type: "crashed"; fault: Fault };

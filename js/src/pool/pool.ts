@@ -6,6 +6,8 @@ import type { Platform, Thread } from "./platform.js";
 import { type Batch, Spread } from "./spread.js";
 
 const PROGRESS_MILLISECONDS = 30;
+/** WebAssembly's memory never shrinks, so past this size only a new worker gives it back. */
+const BLOATED_BYTES = 256 * 2 ** 20;
 
 export interface Request {
   job: string;
@@ -162,7 +164,7 @@ export class Pool {
   private receive(member: Member, message: FromWorker): void {
     const call = member.session;
     if (message.type === "ready") member.ready = true;
-    else if (message.type === "bloated") member.bloated = true;
+    else if (message.type === "grown") member.bloated = message.bytes > BLOATED_BYTES;
     else if (message.type === "crashed") this.lose(member, errorFrom(message.fault));
     else if (!call) return;
     else if (message.type === "progress") this.progress(call, member, message.progress);

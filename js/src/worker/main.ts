@@ -3,9 +3,6 @@ import { type Fault, messageOf } from "../errors.js";
 import type { FromWorker, ToWorker } from "../protocol.js";
 import { instantiateGo } from "./go.js";
 
-/** WebAssembly's memory never shrinks, so past this size only a new worker gives it back. */
-const BLOATED_BYTES = 256 * 2 ** 20;
-
 type Post = (message: FromWorker, transfer: ArrayBuffer[]) => void;
 
 /** What wasm/internal/bridge finds as `genbayesPort`. It sets `receive`. */
@@ -18,6 +15,7 @@ interface Port {
 /** Runs the Go program in this worker, and returns the handler of the pool's messages. */
 export function startWorker(post: Post): (message: ToWorker) => void {
   let memory: WebAssembly.Memory | undefined;
+  let reportedBytes = 0;
   let batchStart = 0;
   let printed = "";
 
@@ -31,7 +29,9 @@ export function startWorker(post: Post): (message: ToWorker) => void {
       if (message.type === "outputs") message.milliseconds = performance.now() - batchStart;
       if (printed) console.error(printed.trimEnd());
       printed = "";
-      if (memory && memory.buffer.byteLength > BLOATED_BYTES) post({ type: "bloated" }, []);
+      const bytes = memory?.buffer.byteLength ?? 0;
+      if (bytes > reportedBytes) post({ type: "grown", bytes }, []);
+      reportedBytes = bytes;
       post(message, buffersOf(message));
     },
   };

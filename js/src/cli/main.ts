@@ -1,0 +1,133 @@
+#!/usr/bin/env node
+import { spawn } from "node:child_process";
+import { relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { version } from "../../../package.json";
+import { type Fault, messageOf } from "../errors.js";
+import { createEngine, type EngineOptions, type Result } from "../node.js";
+import { HELP, UsageError } from "./help.js";
+import { assembleJob, JOB_OPTIONS } from "./job-file.js";
+import { checkWritable, resultText, writeResult } from "./output.js";
+import { serve } from "./serve.js";
+import { clearProgress, printable, showProgress, summaryText } from "./terminal.js";
+
+const text = { type: "string" } as const;
+const flag = { type: "boolean" } as const;
+const say = (line: string) => process.stderr.write(`${printable(line)}\n`);
+
+async function fit(args: string[]): Promise<void> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      ...Object.fromEntries(Object.keys(JOB_OPTIONS).map((option) => [option, text])),
+      ...{ model: text, data: text, "learning-rate": text, set: { ...text, multiple: true } },
+      ...{ json: flag, out: text, quiet: flag, workers: text, kernel: text },
+    },
+  });
+  if (positionals.length > 1) throw new UsageError("fit takes one job. Run each job as a process of its own.");
+  if (positionals.length === 0 && !(values.model && values.data)) {
+    throw new UsageError("fit needs a job file, or both --model and --data.");
+  }
+  if (!/^[1-9]\d*$/.test(values.workers ?? "1")) throw new UsageError("--workers takes a whole number, at least 1.");
+  if (!/^(simd|portable)$/.test(values.kernel ?? "simd")) throw new UsageError("--kernel takes simd or portable.");
+
+  const { job, files } = await assembleJob(positionals[0], values);
+  if (values.out !== undefined) checkWritable(values.out);
+  const engine = await createEngine({
+    workers: values.workers === undefined ? undefined : Number(values.workers),
+    kernel: values.kernel as EngineOptions["kernel"],
+  });
+  const live = process.stderr.isTTY && !values.quiet;
+  let result: Result;
+  try {
+    result = await engine.fit(job, { onProgress: live ? showProgress : undefined });
+  } catch (error) {
+    throw withPlace(error as Error & Fault, files);
+  } finally {
+    if (live) clearProgress();
+  }
+  for (const note of result.data.notes) say(`Note: ${note}`);
+  for (const warning of result.warnings) say(`Warning: ${warning.message}`);
+  if (values.out !== undefined) writeResult(values.out, result);
+  process.stdout.write(values.json ? resultText(result) : summaryText(result));
+}
+
+/** Adds file:line:column, which editors and terminals can follow. */
+function withPlace(error: Error & Fault, files: Record<string, string>): Error {
+  const file = files[error.source ?? ""];
+  if (!file || !error.line) return error;
+  const place = [relative(".", file), error.line, error.column].filter(Boolean).join(":");
+  return Object.assign(error, { message: `${place}: ${error.message}` });
+}
+
+async function models(args: string[]): Promise<void> {
+  const [name, ...extra] = parseArgs({ args, allowPositionals: true }).positionals;
+  if (extra.length > 0) throw new UsageError("models takes at most one name.");
+  const all = await (await createEngine({ workers: 1 })).models();
+  if (name === undefined) {
+    const width = Math.max(...all.map((model) => model.name.length));
+    for (const model of all) console.log(`${model.name.padEnd(width)}  ${model.about}`);
+    return;
+  }
+  const source = all.find((model) => model.name === name)?.source;
+  if (!source) throw new UsageError(`There is no built-in model "${name}". \`genbayes models\` lists them.`);
+  console.log(source.trimEnd());
+}
+
+async function serveWorkbench(args: string[]): Promise<void> {
+  const { values } = parseArgs({ args, options: { port: text, "no-open": flag } });
+  const port = Number(values.port ?? 8080);
+  if (!Number.isInteger(port) || port < 0 || port > 65535) throw new UsageError("--port takes a number up to 65535.");
+  const site = fileURLToPath(new URL("../build/site", import.meta.url));
+  const { url } = await serve(site, { port }).catch((error) => {
+    if (error.code !== "EADDRINUSE") throw error;
+    if (values.port === undefined) return serve(site);
+    throw new Error(`Port ${port} is in use. Choose another with --port.`);
+  });
+  console.log(`The workbench is at ${url}`);
+  say("Press Ctrl-C to stop.");
+  if (values["no-open"] || !process.stdout.isTTY) return;
+  const opener = process.platform === "darwin" ? "open" : process.platform === "win32" ? "explorer" : "xdg-open";
+  // Where there is no browser to open, the printed address is enough.
+  spawn(opener, [url], { stdio: "ignore", detached: true })
+    .on("error", () => {})
+    .unref();
+}
+
+const COMMANDS = new Map([
+  ["fit", fit],
+  ["models", models],
+  ["serve", serveWorkbench],
+]);
+
+async function main(args: string[]): Promise<void> {
+  const command = COMMANDS.get(args[0]);
+  if (args[0] === "help" || args.includes("--help") || args.includes("-h")) process.stdout.write(HELP);
+  else if (args[0] === "--version") console.log(version);
+  else if (command) await command(args.slice(1));
+  else throw new UsageError(args[0] ? `There is no command "${args[0]}".` : "Give a command: fit, models or serve.");
+}
+
+// Output is written without yielding, so these never run in the middle of it.
+for (const [signal, status] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
+  process.on(signal, () => {
+    if (process.stderr.isTTY) clearProgress();
+    process.exit(status);
+  });
+}
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader such as head may leave early.
+  if (error.code === "EPIPE") process.exit(0);
+  say(`Error: the result couldn't be printed: ${error.message}`);
+  process.exit(1);
+});
+
+main(process.argv.slice(2)).catch((error) => {
+  const misused = error instanceof UsageError || String(error.code).startsWith("ERR_PARSE_ARGS");
+  // Node goes on to advise on positional arguments, which is no help here.
+  say(`Error: ${messageOf(error).replace(/\. To specify a positional.*/s, ".")}`);
+  if (misused) say("See `genbayes --help`.");
+  process.exitCode = misused ? 2 : 1;
+});

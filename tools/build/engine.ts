@@ -1,0 +1,67 @@
+// Builds the engine and the API: the page's files in build/site, and Node's in dist.
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+import { goWasm, publish, root, wasmExecPath } from "./files.js";
+
+const site = (file: string) => join(root, "build/site", file);
+const dist = (file: string) => join(root, "dist", file);
+
+function buildGo(): void {
+  const [target, temporary] = [site("genbayes.wasm"), join(root, `build/engine.${process.pid}.tmp`)];
+  mkdirSync(site(""), { recursive: true });
+  try {
+    // Go doesn't link again when the file that it is to write is up to date.
+    if (existsSync(target)) copyFileSync(target, temporary);
+    goWasm("build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", temporary, "./wasm");
+    publish(target, readFileSync(temporary));
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+const alias = { "go:wasm_exec": wasmExecPath() };
+
+async function bundle(entry: string, options: BuildOptions): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [join(root, "js/src", entry)],
+    absWorkingDir: root,
+    bundle: true,
+    format: "esm",
+    target: "es2022",
+    minify: true,
+    legalComments: "none",
+    alias,
+    ...options,
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+/** Points imports of one module at a file that is bundled apart. */
+function apart(filter: RegExp, path: string): Plugin {
+  return { name: path, setup: (plugin) => plugin.onResolve({ filter }, () => ({ path, external: true })) };
+}
+
+async function buildForPages(): Promise<void> {
+  const worker = await bundle("worker/web.ts", { format: "iife" });
+  publish(site("genbayes-worker.js"), worker);
+  publish(site("genbayes-workbook.js"), await bundle("workbook.ts", {}));
+  const plugins = [apart(/^\.\/workbook\.js$/, "./genbayes-workbook.js")];
+  publish(
+    site("genbayes.js"),
+    await bundle("index.ts", { plugins, define: { WORKER_SOURCE: JSON.stringify(worker) } }),
+  );
+  publish(site("job.schema.json"), readFileSync(dist("job.schema.json")));
+}
+
+async function buildForNode(): Promise<void> {
+  const node: BuildOptions = { platform: "node", minify: false };
+  publish(dist("worker.cjs"), await bundle("worker/node.ts", { ...node, format: "cjs", minify: true }));
+  publish(dist("node.js"), await bundle("node.ts", node));
+  const plugins = [apart(/^\.\.\/node\.js$/, "./node.js")];
+  publish(dist("cli.js"), await bundle("cli/main.ts", { ...node, plugins }), 0o755);
+}
+
+buildGo();
+await Promise.all([buildForPages(), buildForNode()]);
