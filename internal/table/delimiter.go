@@ -108,12 +108,18 @@ func (t *Table) isOneColumn(whole, split sample, delimiter byte) bool {
 	negativeZero := slices.ContainsFunc(body, func(r record) bool { return string(r.at(0).text) == "-0" })
 	padded := slices.ContainsFunc(body, func(r record) bool { return len(r.at(1).text) > 1 && r.at(1).text[0] == '0' && r.at(1).text[1] != '.' })
 	ragged := slices.ContainsFunc(body, func(r record) bool { return len(r.fields) != split.width })
+	names := 0
+	for i := first - 1; i >= 0 && names == 0; i-- {
+		if r := split.rows[i]; r.count(kind.value) == 0 && r.count(func(k kind) bool { return k == kindText }) > 0 || i == 0 {
+			names = r.extent()
+		}
+	}
 	switch {
 	case negativeZero:
 		return true
-	case first > 0 && split.rows[first-1].extent() == split.width:
+	case names == split.width, names > 1 && delimiter == ',':
 		return false
-	case first > 0:
+	case names > 0:
 		return !countsUp(body, 1)
 	case !padded && !ragged && delimiter == ',' && split.width == 2:
 		t.note(`The commas were read as parting two columns. If they are decimal commas, set data.decimal to ",".`)

@@ -20,10 +20,8 @@ type layout struct {
 func (t *Table) findLayout(s sample, header *bool) layout {
 	first := s.firstData()
 	if header != nil && !*header {
-		if first < 0 {
-			return layout{}
-		}
-		return layout{start: s.startOfData(first)}
+		full := slices.IndexFunc(s.rows, func(r record) bool { return r.extent() >= s.extent() || r.count(kind.value) > 0 })
+		return layout{start: max(full, 0)}
 	}
 	if first < 0 { // nothing but text
 		first = max(slices.IndexFunc(s.rows, s.namesAll), 0) + 1
@@ -36,6 +34,9 @@ func (t *Table) findLayout(s sample, header *bool) layout {
 		above := &s.rows[start-1]
 		switch {
 		case len(above.fields) == s.extent()-1 && s.labelsRows(start):
+			if !s.rows[start].at(0).quoted {
+				t.warn("header", "The header has one name fewer than the rows have values, so the first column was taken for row labels. Check that the names are over the right columns.")
+			}
 			return layout{header: above, shifted: true, start: start}
 		case above.filled() > 1 && len(above.fields) == s.width:
 			return layout{header: above, start: start}
@@ -157,16 +158,18 @@ func holdsNumber(r record) bool {
 	})
 }
 
-// labelsRows reports whether the first column could be row labels: all different, and quoted, text or rising.
+// labelsRows reports whether the first column could be row labels: 1, 2, 3, …, or all different and quoted or text.
 func (s sample) labelsRows(start int) bool {
-	seen, last := map[string]bool{}, 0.0
+	if countsUp(s.rows[start:], 1) {
+		return true
+	}
+	seen := map[string]bool{}
 	for _, r := range s.rows[start:] {
 		f := r.at(0)
-		x, shape := parseNumber(f.text)
-		if seen[string(f.text)] || !f.quoted && shape != notNumber && (shape != neutral || x <= last) {
+		if seen[string(f.text)] || !f.quoted && f.kind() != kindText {
 			return false
 		}
-		seen[string(f.text)], last = true, x
+		seen[string(f.text)] = true
 	}
 	return true
 }
