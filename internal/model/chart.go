@@ -26,8 +26,18 @@ func (c Chart) bound() (end, direction float64) {
 
 func (c Chart) free() bool { return math.IsInf(c.Domain.Lo, 0) && math.IsInf(c.Domain.Hi, 0) }
 
+// OneSided reports whether the domain has exactly one bound.
+func (c Chart) OneSided() bool { return !c.free() && !c.Domain.Finite() }
+
+// Distance returns how far x is from the bound of a one-sided domain.
+func (c Chart) Distance(x float64) float64 {
+	end, direction := c.bound()
+	return direction * (x - end)
+}
+
 // Nodes returns the point at u, and the logarithm of the map's slope up to a constant.
-func (c Chart) Nodes(g *graph.Graph, u graph.Node) (x, logSlope graph.Node) {
+// The knee's value comes from a node, so that one kernel serves every fit of a model.
+func (c Chart) Nodes(g *graph.Graph, u, knee graph.Node) (x, logSlope graph.Node) {
 	end, direction := c.bound()
 	switch {
 	case c.free():
@@ -37,7 +47,7 @@ func (c Chart) Nodes(g *graph.Graph, u graph.Node) (x, logSlope graph.Node) {
 		return x, g.Sub(u, g.Scale(2, g.Apply(graph.Log1pExp, u)))
 	case c.Knee > 0:
 		soft := g.Apply(graph.Log1pExp, u)
-		return g.Shift(g.Scale(direction*c.Knee, soft), end), g.Sub(u, soft)
+		return g.Shift(g.Scale(direction, g.Mul(knee, soft)), end), g.Sub(u, soft)
 	}
 	return g.Shift(g.Scale(direction, g.Exp(u)), end), u
 }

@@ -191,7 +191,10 @@ func (m *Model) Weights(text string) (weights []graph.Node, err error) {
 	}
 	s := m.scope
 	s.work, s.indices = 0, nil
-	s.over(indexSet{names: []string{"j"}, from: 1, size: len(m.Data)}, func(_, _ int) { weights = append(weights, s.expr(e)) })
+	s.over(indexSet{names: []string{"j"}, from: 1, size: len(m.Data)}, func(j, _ int) {
+		s.element, s.elements = j-1, len(m.Data)
+		weights = append(weights, s.expr(e))
+	})
 	if used := m.Graph.InputsUnder(graph.Param, weights...); used != nil {
 		name := m.Params[slices.Index(Nodes(m.Params), used[0])].Name
 		e.At().Fail(fault.Loss, "the weight uses the parameter %s. It may use only the data, covariates, constants and j, or the loss would reward shrinking it.", name)

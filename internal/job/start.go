@@ -1,0 +1,184 @@
+package job
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/linalg"
+	"genbayes/internal/loss"
+	"genbayes/internal/minimise"
+	"genbayes/internal/model"
+	"genbayes/internal/target"
+)
+
+// startingPoints returns parameters at which the loss is finite, the most promising first:
+// the middle of the prior, a neutral point, and single draws from the prior.
+func (s *Session) startingPoints() [][]float64 {
+	const priorDraws = 15
+	m, rng, f := s.needModel(), s.random("start", 0), s.sampledLoss()
+	count := len(m.Params)
+	points := linalg.Rows(make([]float64, (2+priorDraws)*count), count)
+	for _, point := range points[2:] {
+		m.DrawPrior(rng, point)
+	}
+	column := make([]float64, priorDraws)
+	for j, p := range m.Params {
+		for i := range column {
+			column[i] = points[2+i][j]
+		}
+		slices.Sort(column)
+		// A little noise keeps the neutral point off the ridge between a mixture's modes.
+		points[0][j], points[1][j] = column[priorDraws/2], model.Chart{Domain: p.Domain}.Constrain(1e-9*rng.NormFloat64())
+	}
+	type candidate struct {
+		point []float64
+		value float64
+	}
+	var finite []candidate
+	prior := s.logPrior()
+	for _, point := range points {
+		if value := f(point, nil); !math.IsInf(value, 0) && !math.IsNaN(value) {
+			finite = append(finite, candidate{point, value - prior(point, nil)})
+		}
+	}
+	if finite == nil {
+		panic(fault.New(fault.Loss, "The %s loss is not a finite number at any of the parameter values that were tried. Look for the logarithm "+
+			"of 0 or of a negative number in the model, for a probability of 0 at or next to an observed value (declare a bounded count as int(lo, hi)), "+
+			"and for a sum over counts that doesn't converge. %s", s.job.Loss.Kind, loss.Alternatives(m, s.job.Loss.Kind)))
+	}
+	slices.SortStableFunc(finite, func(a, b candidate) int { return cmp.Compare(a.value, b.value) })
+	points = points[:0]
+	for _, c := range finite {
+		points = append(points, c.point)
+	}
+	return points
+}
+
+// approximation is a rough picture of the posterior in unconstrained space, for samplers to start from.
+type approximation struct {
+	knees []float64
+	// modes holds those that were found of nearly the greatest height, the highest first.
+	modes [][]float64
+	// covariance is Laplace's at the highest: a matrix, or only its diagonal.
+	covariance []float64
+}
+
+// Searches for the mode stop once the log density would gain less than this.
+const modeTolerance = 1e-3
+
+// approximate looks for the modes of prior × exp(−rate × loss), from known, unless it is nil, and from other points.
+func (s *Session) approximate(f target.Func, rate float64, known []float64) approximation {
+	s.progress("minimise", 0)
+	sp, count := s.needSpace(nil), len(s.model.Params)
+	energy := negated(sp.logDensity(f, rate))
+	starts := s.startingPoints()
+	searches := int(max(1, min(4, 1e9/(loss.Cost(s.loss)*float64(50+3*count)))))
+	starts = starts[:min(searches, len(starts))]
+	if u := sp.unconstrain(known); known != nil && energy(u, nil) < energy(sp.unconstrain(starts[0]), nil) {
+		starts = append([][]float64{known}, starts[:len(starts)-1]...)
+	}
+	var found []minimise.Result
+	for _, start := range starts {
+		r := minimise.Minimise(energy, sp.unconstrain(start), nil, minimise.Options{Local: true, Tolerance: modeTolerance})
+		if !math.IsNaN(r.Value) && !r.Unbounded {
+			found = append(found, r)
+		}
+	}
+	if found == nil {
+		panic(fault.New(fault.Unbounded, "There is no posterior: the %s loss falls without limit on these data, faster than the prior can hold it. %s",
+			s.job.Loss.Kind, loss.Alternatives(s.model, s.job.Loss.Kind)))
+	}
+	slices.SortStableFunc(found, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
+	best := found[0]
+	a := approximation{knees: s.chooseKnees(sp, energy, best)}
+	var modes [][]float64
+	for _, r := range found {
+		// A mode that is lower by this much holds too little mass to send a chain to.
+		if r.Value < best.Value+3 {
+			modes = append(modes, slices.Clone(sp.constrain(r.X)))
+		}
+	}
+	sp = s.needSpace(a.knees)
+	for _, mode := range modes {
+		a.modes = append(a.modes, sp.unconstrain(mode))
+	}
+	if a.knees != nil {
+		best = minimise.Minimise(negated(sp.logDensity(f, rate)), a.modes[0], nil, minimise.Options{Local: true, Tolerance: modeTolerance})
+		a.modes[0] = best.X
+	}
+	a.covariance = laplace(best)
+	return a
+}
+
+// chooseKnees gives a knee to each bounded parameter whose density, on the log scale, ends in a wall. Those
+// with a heavy tail keep the log scale. With too many to probe, the prior's tail stands in for the posterior's.
+func (s *Session) chooseKnees(sp *space, energy target.Func, mode minimise.Result) (knees []float64) {
+	const (
+		// Two sds from its mode, a normal log density has fallen by 2. On the log scale an
+		// exponential's has fallen by 4.4, and a half-normal's by 6.5.
+		wall = 2.2
+		// A half-normal's mode on the log scale is its sigma, and this share of it gave the fewest gradients for a draw.
+		kneeShare = 0.35
+	)
+	theta, probe := slices.Clone(sp.constrain(mode.X)), slices.Clone(mode.X)
+	for j, chart := range sp.charts {
+		if !chart.OneSided() {
+			continue
+		}
+		steep := s.model.Params[j].Distribution.Name == "normal"
+		if mode.Hessian != nil {
+			probe[j] += 2 / math.Sqrt(mode.Curvature[j])
+			steep, probe[j] = !(energy(probe, nil) < mode.Value+wall), mode.X[j]
+		}
+		if knee := kneeShare * chart.Distance(theta[j]); steep && knee > 0 {
+			if knees == nil {
+				knees = make([]float64, len(theta))
+			}
+			knees[j] = knee
+		}
+	}
+	return knees
+}
+
+func laplace(mode minimise.Result) []float64 {
+	if mode.Hessian != nil {
+		if factor, ok := linalg.NewCholesky(mode.Hessian, len(mode.X)); ok {
+			return factor.Inverse()
+		}
+	}
+	variances := make([]float64, len(mode.X))
+	for j := range variances {
+		if variances[j] = 1; j < len(mode.Curvature) && mode.Curvature[j] > 0 && !math.IsInf(mode.Curvature[j], 0) {
+			variances[j] = 1 / mode.Curvature[j]
+		}
+	}
+	return variances
+}
+
+// start returns a chain's first point: a draw from the normal about one of the modes, pulled in while the density there is far lower than a normal's.
+func (a approximation) start(chain int, logDensity target.Func, rng *rand.Rand) []float64 {
+	mode := a.modes[chain%len(a.modes)]
+	count := len(mode)
+	normals, offset, point := make([]float64, count), make([]float64, count), make([]float64, count)
+	for j := range normals {
+		normals[j] = rng.NormFloat64()
+	}
+	if len(a.covariance) == count {
+		for j, variance := range a.covariance {
+			offset[j] = normals[j] * math.Sqrt(variance)
+		}
+	} else if factor, ok := linalg.NewCholesky(a.covariance, count); ok {
+		linalg.MulVec(offset, factor.L, normals)
+	}
+	lowest := logDensity(mode, nil) - 10 - 2*float64(count)
+	for scale := 1.0; scale > 1e-6; scale /= 2 {
+		copy(point, mode)
+		if linalg.AddScaled(point, scale, offset); logDensity(point, nil) > lowest {
+			return point
+		}
+	}
+	return mode
+}

@@ -1,0 +1,41 @@
+package loss
+
+import (
+	"genbayes/internal/graph"
+	"genbayes/internal/model"
+	"genbayes/internal/target"
+)
+
+// Up to this many states, a coordinate's conditional probability is written out in the graph.
+const fewStates = 10
+
+// newPseudoLikelihood builds Besag's loss: minus the log probability of each coordinate given the rest.
+func newPseudoLikelihood(s Setup) (target.Loss, error) {
+	g, n := s.Model.Graph, newNeighbours(s.Model)
+	var terms []graph.Node
+	var constants []*Normaliser
+	for j, x := range s.Model.Data {
+		switch d := x.Domain; {
+		case twoStates(x):
+			terms = append(terms, g.Apply(graph.Log1pExp, n.logRatioUp(x)))
+		case d.Finite() && d.States() <= fewStates:
+			total := n.differ.Difference(x.Node, x.Node, g.Const(d.Lo))
+			for state := d.Lo + 1; state <= d.Hi; state++ {
+				total = model.LogSumExp(g, total, n.differ.Difference(x.Node, x.Node, g.Const(state)))
+			}
+			terms = append(terms, total)
+		default:
+			// Any state that has mass will do as the one to measure from.
+			conditional := n.differ.Difference(x.Node, g.Const(s.Table.Columns[j][0]), x.Node)
+			constant := newNormaliser(s, conditional, []int{j}, len(s.Model.Data))
+			if constant == nil {
+				return nil, tooManyStates(s)
+			}
+			terms, constants = append(terms, g.Neg(conditional)), append(constants, constant)
+		}
+	}
+	if constants == nil {
+		return NewSum(s, terms...), nil
+	}
+	return &Normalised{NewSum(s, terms...), constants, make([]float64, len(s.Model.Params))}, nil
+}

@@ -1,0 +1,189 @@
+package rowsum
+
+import (
+	"genbayes/internal/graph"
+	"genbayes/internal/kernel"
+)
+
+// Every part runs on one tile of rows before the next tile, while the columns are still in the cache.
+const tileRows = 1024
+
+// Sum is a compiled sum over rows. It implements target.Loss.
+type Sum struct {
+	// Table and Terms are what it was compiled from.
+	Table
+	Terms []graph.Node
+
+	compiler      *kernel.Compiler
+	coefficients  kernel.Map
+	plain, merged []*part
+	inForce       []float64
+	degree        int
+	work          float64
+
+	// Scratch.
+	values, numbers, totals []float64
+	linears, slopes         [][]float64
+	window, single          [][]float64
+}
+
+// matrix is a linear sum: numbers of coefficients, and their features' columns.
+type matrix struct {
+	coefficients []int32
+	features     [][]float64
+}
+
+// part is one term over the table's rows, or many equal terms over their distinct cells.
+type part struct {
+	template *template
+	uniforms []int32
+	linears  []matrix
+	features [][]float64
+	columns  [][]float64 // the loop's: the weight, the linear sums, the features
+
+	cellOf      [][]int32 // for each merged term, each row's cell
+	cellWeights []float64
+	cellValues  []float64
+}
+
+// Weights implements target.Loss.
+func (s *Sum) Weights() []float64 { return s.Table.Weights }
+
+// Sides implements target.Loss.
+func (s *Sum) Sides() float64 { return 1 }
+
+// Quadratic reports whether the sum is a quadratic in the parameters.
+func (s *Sum) Quadratic() bool { return s.degree <= 2 }
+
+// Cost roughly counts the operations of a gradient, and of a change of weights.
+func (s *Sum) Cost() (eval, reweight float64) {
+	for _, p := range s.merged {
+		reweight += 8 * float64(len(p.cellOf)*len(s.Table.Weights))
+	}
+	return s.work, reweight
+}
+
+// Reweight implements target.Loss. The weights must not change while they are in force.
+func (s *Sum) Reweight(weights []float64) {
+	if s.inForce = weights; weights == nil {
+		s.inForce = s.Table.Weights
+	}
+	for _, p := range s.merged {
+		totals := p.cellWeights
+		clear(totals)
+		for _, cells := range p.cellOf {
+			for i, w := range s.inForce[:len(cells)] {
+				totals[cells[i]] += w
+			}
+		}
+	}
+}
+
+// Eval implements target.Loss.
+func (s *Sum) Eval(theta, grad []float64) (total float64) {
+	s.values = s.coefficients.Forward(theta)
+	var seeds []float64
+	if grad != nil {
+		seeds = s.coefficients.Seeds()
+		clear(seeds)
+	}
+	for _, p := range s.merged {
+		total += s.evalPart(p, 0, p.cellWeights, seeds, grad != nil)
+	}
+	for first := 0; first < len(s.inForce) && s.plain != nil; first += tileRows {
+		weights := s.inForce[first:min(first+tileRows, len(s.inForce))]
+		for _, p := range s.plain {
+			total += s.evalPart(p, first, weights, seeds, grad != nil)
+		}
+	}
+	if grad != nil {
+		copy(grad, s.coefficients.Backward())
+	}
+	return total
+}
+
+func (s *Sum) gather(coefficients []int32) []float64 {
+	numbers, values := s.numbers[:len(coefficients)], s.values
+	for i, k := range coefficients {
+		numbers[i] = values[k]
+	}
+	return numbers
+}
+
+func scatter(seeds []float64, coefficients []int32, totals []float64) {
+	totals = totals[:len(coefficients)]
+	for i, k := range coefficients {
+		seeds[k] += totals[i]
+	}
+}
+
+// from returns columns without their first rows.
+func (s *Sum) from(columns [][]float64, first, count int) [][]float64 {
+	if first == 0 {
+		return columns
+	}
+	s.window = kernel.Window(s.window, columns, first, count)
+	return s.window
+}
+
+// prepare computes a part's linear sums for as many rows as lead has, and returns its loop's columns.
+func (s *Sum) prepare(p *part, first int, lead []float64) [][]float64 {
+	rows := len(lead)
+	for i := range p.linears {
+		m := &p.linears[i]
+		s.compiler.Combine(s.linears[i][:rows], s.from(m.features, first, rows), s.gather(m.coefficients))
+		p.columns[1+i] = s.linears[i]
+	}
+	if p.columns[0] = lead; first == 0 {
+		return p.columns
+	}
+	s.window = append(s.window[:0], p.columns[:1+len(p.linears)]...)
+	for _, feature := range p.features {
+		s.window = append(s.window, feature[first:])
+	}
+	return s.window
+}
+
+func (s *Sum) evalPart(p *part, first int, weights, seeds []float64, withGradient bool) float64 {
+	rows, columns := len(weights), s.prepare(p, first, weights)
+	if !withGradient {
+		p.template.valueLoop().Run(rows, columns, s.gather(p.uniforms), nil, s.totals)
+		return s.totals[0]
+	}
+	p.template.gradientLoop().Run(rows, columns, s.gather(p.uniforms), s.slopes, s.totals)
+	value := s.totals[0]
+	scatter(seeds, p.uniforms, s.totals[1:])
+	for i := range p.linears {
+		m := &p.linears[i]
+		s.single[0] = s.slopes[i][:rows]
+		s.compiler.Dots(s.totals, s.single, s.from(m.features, first, rows))
+		scatter(seeds, m.coefficients, s.totals)
+	}
+	return value
+}
+
+// Rows implements target.Loss.
+func (s *Sum) Rows(theta []float64, first int, out []float64) {
+	s.values = s.coefficients.Forward(theta)
+	clear(out)
+	for _, p := range s.merged {
+		p.cellValues = append(p.cellValues[:0], make([]float64, len(p.cellWeights))...)
+		s.addRows(p, 0, p.cellValues)
+		for _, cells := range p.cellOf {
+			for i, cell := range cells[first : first+len(out)] {
+				out[i] += p.cellValues[cell]
+			}
+		}
+	}
+	for done := 0; done < len(out); done += tileRows {
+		for _, p := range s.plain {
+			s.addRows(p, first+done, out[done:min(done+tileRows, len(out))])
+		}
+	}
+}
+
+func (s *Sum) addRows(p *part, first int, totals []float64) {
+	columns := s.prepare(p, first, totals)
+	s.single[0] = totals
+	p.template.rowLoop().Run(len(totals), columns, s.gather(p.uniforms), s.single, nil)
+}

@@ -1,0 +1,54 @@
+package loss
+
+import (
+	"math"
+
+	"genbayes/internal/graph"
+	"genbayes/internal/model"
+	"genbayes/internal/target"
+)
+
+// newScoreMatching builds Hyvärinen's loss: for each coordinate, the score squared plus twice its derivative.
+func newScoreMatching(s Setup) (target.Loss, error) {
+	g, lines := s.Model.Graph, straighten(s.Model)
+	terms := make([]graph.Node, len(lines))
+	for j, l := range lines {
+		terms[j] = g.Add(g.Square(l.score), g.Scale(2, l.derivative(g, l.score)))
+	}
+	return NewSum(s, terms...), nil
+}
+
+// line is a continuous coordinate x moved onto the whole real line, where a density vanishes at both
+// ends as score-based losses need: by the logarithm if it has one bound, and by the logit if it has two.
+type line struct {
+	x        graph.Node
+	position graph.Node // t
+	slope    graph.Node // dx/dt
+	score    graph.Node // of the density of t, Jacobian included
+}
+
+// derivative differentiates an expression in t.
+func (l line) derivative(g *graph.Graph, n graph.Node) graph.Node {
+	return g.Mul(l.slope, g.Gradient(n, []graph.Node{l.x})[0])
+}
+
+func straighten(m *model.Model) []line {
+	g := m.Graph
+	scores := g.Gradient(m.LogP, model.Nodes(m.Data))
+	lines := make([]line, len(m.Data))
+	for j, x := range m.Data {
+		l, d := line{x: x.Node, position: x.Node, slope: graph.One}, x.Domain
+		above, below := g.Shift(x.Node, -d.Lo), g.Shift(g.Neg(x.Node), d.Hi)
+		switch {
+		case d.Finite():
+			l.position, l.slope = g.Sub(g.Log(above), g.Log(below)), g.Scale(1/(d.Hi-d.Lo), g.Mul(above, below))
+		case !math.IsInf(d.Lo, 0):
+			l.position, l.slope = g.Log(above), above
+		case !math.IsInf(d.Hi, 0):
+			l.position, l.slope = g.Neg(g.Log(below)), below
+		}
+		l.score = g.Add(g.Mul(l.slope, scores[j]), g.Gradient(l.slope, []graph.Node{x.Node})[0])
+		lines[j] = l
+	}
+	return lines
+}
