@@ -13,8 +13,8 @@ FUZZTIME ?= 1m
 
 ## build: the npm package, and the site in build/site
 build: engine
-	$(TSX) site/build.ts
 	$(TSX) tools/build/licences.ts
+	$(TSX) site/build.ts
 
 ## engine: the API and the command line, without the site's pages
 engine: $(MODULES) dist/job.schema.json

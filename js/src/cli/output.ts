@@ -1,5 +1,16 @@
 // Writes a result's files, all or none.
-import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { GenbayesError, messageOf } from "../errors.js";
 import { arvizJson, drawsCsv, type Result, resultJson, stanCsv, summaryCsv } from "../node.js";
