@@ -77,7 +77,7 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64) appr
 	starts := s.startingPoints()
 	searches := int(max(1, min(4, 1e9/(loss.Cost(s.loss)*float64(50+3*count)))))
 	starts = starts[:min(searches, len(starts))]
-	if u := sp.unconstrain(known); known != nil && energy(u, nil) < energy(sp.unconstrain(starts[0]), nil) {
+	if known != nil && energy(sp.unconstrain(known), nil) < energy(sp.unconstrain(starts[0]), nil) {
 		starts = append([][]float64{known}, starts[:len(starts)-1]...)
 	}
 	var found []minimise.Result
