@@ -3,6 +3,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { goWasm, publish, root } from "./files.js";
 
+/** Types, and a dependency that Lit uses only on servers. */
+const NEVER_BUNDLED = /^@types\/|^@lit-labs\/ssr-dom-shim$/;
+
 const read = (...path: string[]) => readFileSync(join(...path), "utf8");
 
 function goFolders(): Map<string, string> {
@@ -22,7 +25,7 @@ function npmFolders(): Map<string, string> {
   const folders = new Map<string, string>();
   const add = (name: string, from = root) => {
     const folder = [from, root].map((base) => join(base, "node_modules", name)).find((path) => existsSync(path));
-    if (!folder || folders.has(name) || name.startsWith("@types/")) return;
+    if (!folder || folders.has(name) || NEVER_BUNDLED.test(name)) return;
     folders.set(name, folder);
     for (const needed of Object.keys(JSON.parse(read(folder, "package.json")).dependencies ?? {})) add(needed, folder);
   };
