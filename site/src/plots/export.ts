@@ -1,0 +1,66 @@
+import { type Figure, svgElement } from "./figure.js";
+
+const margin = 16;
+const ink = "#1c2128";
+
+/** The figure with its title and legend, dark on white, as a file that needs nothing from the page. */
+export function standaloneSvg(figure: Figure, width: number): SVGElement {
+  const sheet = svgElement("svg", {
+    color: ink,
+    fill: ink,
+    "font-family": "Helvetica, Arial, sans-serif",
+    "font-size": 12,
+  });
+  sheet.append(svgElement("rect", { width: "100%", height: "100%", fill: "white" }));
+  sheet.append(svgElement("text", { x: margin, y: margin + 10, "font-size": 14, "font-weight": 600 }, figure.title));
+
+  let [x, y] = [margin, margin + 32];
+  for (const key of figure.keys ?? []) {
+    const room = 38 + 6.2 * key.label.length;
+    if (x > margin && x + room > margin + width) [x, y] = [margin, y + 18];
+    const line = { x1: x, x2: x + 16, y1: y - 4, y2: y - 4, stroke: key.colour, "stroke-width": 2 };
+    const shapes = {
+      line: () => svgElement("line", line),
+      dash: () => svgElement("line", { ...line, "stroke-dasharray": "4 3" }),
+      area: () => svgElement("line", { ...line, "stroke-width": 9, "stroke-opacity": 0.45 }),
+      dot: () => svgElement("circle", { cx: x + 8, cy: y - 4, r: 3.5, fill: key.colour }),
+    };
+    sheet.append(shapes[key.shape ?? "line"](), svgElement("text", { x: x + 22, y }, key.label));
+    x += room;
+  }
+
+  const top = figure.keys?.length ? y + 10 : margin + 20;
+  const drawing = figure.draw(width);
+  drawing.removeAttribute("font-family");
+  drawing.setAttribute("x", String(margin));
+  drawing.setAttribute("y", String(top));
+  drawing.setAttribute("overflow", "visible");
+  for (const element of drawing.querySelectorAll("*")) {
+    for (const paint of ["fill", "stroke"]) {
+      if (element.getAttribute(paint) === "var(--plot-background)") element.setAttribute(paint, "white");
+    }
+  }
+  sheet.append(drawing);
+  sheet.setAttribute("width", String(Number(drawing.getAttribute("width")) + 2 * margin));
+  sheet.setAttribute("height", String(Number(drawing.getAttribute("height")) + top + margin));
+  return sheet;
+}
+
+export function svgBlob(sheet: SVGElement): Blob {
+  return new Blob([new XMLSerializer().serializeToString(sheet)], { type: "image/svg+xml" });
+}
+
+export async function pngBlob(sheet: SVGElement): Promise<Blob> {
+  const scale = 3;
+  const image = new Image();
+  image.src = URL.createObjectURL(svgBlob(sheet));
+  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: image.width * scale,
+    height: image.height * scale,
+  });
+  canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
+  return new Promise((resolve, reject) =>
+    canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error("The plot is too large for a PNG.")))),
+  );
+}

@@ -1,0 +1,158 @@
+import { html, nothing } from "lit";
+import type { DataSpec, Inspection, Reading, TablePreview, Transform } from "../api.js";
+import { plural, shorten } from "../format.js";
+import { problemNote, table, warningNotes } from "../parts.js";
+import { asOptions, checkField, fileButton, type Option, patched, selectField } from "./fields.js";
+import { openFile, usePasted } from "./opening.js";
+import type { Store } from "./store.js";
+
+type Edit = (change: Partial<DataSpec>) => void;
+
+const delimiters: Option[] = [
+  [",", "commas"],
+  [";", "semicolons"],
+  ["\t", "tabs"],
+  ["|", "bars"],
+  [" ", "spaces"],
+];
+const transforms: Option[] = [
+  ["", "None"],
+  ...asOptions(["log", "sqrt", "standardise", "normal-scores", "log, standardise"]),
+];
+const detect: Option = ["", "Detect"];
+const previewedColumns = 30;
+
+export function readingInWords(reading: Reading): string {
+  if (reading.format === "json") return "Read as a JSON table.";
+  const header = reading.header ? "with a header" : "with no header";
+  if (reading.format === "xlsx") return `Read from the sheet “${reading.sheet}”, ${header}.`;
+  const between = delimiters.find(([mark]) => mark === reading.delimiter)?.[1];
+  const found = [between && `separated by ${between}`, reading.decimal === "," && "with decimal commas", header];
+  return `Read as ${reading.encoding?.toUpperCase() ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
+}
+
+function previewTable({ columns, head }: TablePreview) {
+  const headings = columns
+    .slice(0, previewedColumns)
+    .map(
+      ({ name, type, missing }) =>
+        html`${shorten(name, 40)}<small>${type}${missing ? `, ${missing} missing` : ""}</small>`,
+    );
+  const rows = head.slice(0, 3).map((row) => row.slice(0, previewedColumns).map((cell) => shorten(cell, 24)));
+  return table("The first rows", headings, rows, "preview");
+}
+
+function variableFields(
+  variable: Inspection["variables"][number],
+  data: DataSpec,
+  mapped: Record<string, string[]>,
+  names: string[],
+  edit: Edit,
+) {
+  const { name, role, domain, size } = variable;
+  const own = <T>(record: Record<string, T> | undefined) =>
+    record && Object.hasOwn(record, name) ? record[name] : undefined;
+  const chosen = own(mapped) ?? [];
+  const choose = (columns: string[]) => edit({ columns: { ...mapped, [name]: columns } });
+  const toggle = (column: string, on: boolean) =>
+    choose(names.filter((other) => (other === column ? on : chosen.includes(other))));
+  const taken = new Set([
+    data.frequency,
+    ...Object.entries(mapped).flatMap(([other, columns]) => (other === name ? [] : columns)),
+  ]);
+  const label = `${name} (${role === "given" ? "covariates" : domain})`;
+
+  const one = () =>
+    selectField(label, chosen[0] ?? "", [["", "Choose a column"], ...asOptions(names)], (column) =>
+      choose(column ? [column] : []),
+    );
+  const several = () => html`<div class="field">
+    <span>${label}</span>
+    <details class="columns">
+      <summary aria-label="Columns of ${name}">${chosen.length ? shorten(chosen.join(", "), 80) : "Choose columns"}</summary>
+      <div class="actions">
+        <button class="quiet" @click=${() => choose(names.filter((column) => !taken.has(column)))}>All unused</button>
+        <button class="quiet" @click=${() => choose([])}>None</button>
+      </div>
+      <div class="checks">${names.map((column) => checkField(column, chosen.includes(column), (on) => toggle(column, on)))}</div>
+    </details>
+  </div>`;
+  const transform = (steps: string) =>
+    edit({ transform: patched(data.transform, { [name]: steps ? (steps.split(", ") as Transform[]) : undefined }) });
+  const transformable = role === "given" || domain === "real" || domain === "positive" || own(data.transform);
+  return html`<div class="fields">
+    ${size === 1 ? one() : several()}
+    ${transformable ? selectField(`Transform of ${name}`, own(data.transform)?.join(", ") ?? "", transforms, transform) : nothing}
+  </div>`;
+}
+
+function readingFields(data: DataSpec, names: string[], edit: Edit) {
+  const setting = (label: string, key: "delimiter" | "decimal" | "encoding", options: Option[]) =>
+    selectField(label, data[key] ?? "", [detect, ...options], (value) =>
+      edit({ [key]: value || undefined, columns: undefined }),
+    );
+  const header = (value: string) => edit({ header: value ? value === "true" : undefined, columns: undefined });
+  return html`<details>
+    <summary>Frequencies and file format</summary>
+    <div class="fields">
+      ${selectField("Frequency column", data.frequency ?? "", [["", "None"], ...asOptions(names)], (name) => edit({ frequency: name || undefined }))}
+      ${selectField("Header row", String(data.header ?? ""), [detect, ["true", "Yes"], ["false", "No"]], header)}
+      ${setting("Separator", "delimiter", delimiters)}
+      ${setting("Decimal mark", "decimal", [
+        [".", "1.5"],
+        [",", "1,5"],
+      ])}
+      ${setting("Encoding", "encoding", asOptions(["utf-8", "utf-16le", "utf-16be", "windows-1252"]))}
+    </div>
+  </details>`;
+}
+
+function loadedData(store: Store, data: DataSpec) {
+  const { preview, inspection, dataProblem } = store.findings;
+  const edit: Edit = (change) => store.editJob({ data: patched(data, change) });
+  const names = preview?.columns.map((column) => column.name) ?? [];
+  const variables = preview ? (inspection?.variables ?? []) : [];
+  const mapped = { ...inspection?.columns, ...data.columns };
+  const current = Object.fromEntries(
+    Object.entries(mapped).filter(([name]) => variables.some((variable) => variable.name === name)),
+  );
+  const sheets = preview?.sheets ?? [];
+  const size = preview && `${plural(preview.rows, "row")}, ${plural(preview.columns.length, "column")}`;
+  return html`
+    <p class="data-name"><strong>${store.work.dataName}</strong> <span class="hint">${size}</span></p>
+    ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, columns: undefined })) : nothing}
+    ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes].join(" ")}</p>` : nothing}
+    ${variables.map((variable) => variableFields(variable, data, current, names, edit))}
+    ${variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
+    ${problemNote(dataProblem)} ${warningNotes(inspection?.warnings ?? [])} ${readingFields(data, names, edit)}
+  `;
+}
+
+export function dataPanel(store: Store) {
+  const { data } = store.work.job;
+  const dialog = () => document.querySelector<HTMLDialogElement>("#paste");
+  const use = (event: SubmitEvent) => {
+    const form = event.target as HTMLFormElement;
+    event.preventDefault();
+    usePasted(store, String(new FormData(form).get("table")));
+    form.reset();
+    dialog()?.close();
+  };
+  return html`<section class="panel" aria-labelledby="data-heading">
+    <h2 id="data-heading">Data <span>They never leave this device</span></h2>
+    <div class="drop">
+      <span class="hint">Drop a CSV, Excel or JSON file</span>
+      <span class="actions">
+        ${fileButton("Choose file", (file) => openFile(store, file))}
+        <button @click=${() => dialog()?.showModal()}>Paste</button>
+      </span>
+    </div>
+    ${data ? loadedData(store, data) : nothing}
+    <dialog id="paste" aria-label="Paste a table">
+      <form @submit=${use}>
+        <label class="field"><h2>Paste a table</h2><textarea name="table" rows="10" required spellcheck="false"></textarea></label>
+        <div class="actions"><button class="primary">Use these data</button><button type="button" @click=${() => dialog()?.close()}>Cancel</button></div>
+      </form>
+    </dialog>
+  </section>`;
+}

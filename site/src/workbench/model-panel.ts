@@ -1,0 +1,44 @@
+import { html } from "lit";
+import type { ModelSpec } from "../api.js";
+import { modelEditor } from "../editor/lazy.js";
+import { modelSpec } from "../jobs.js";
+import { problemNote } from "../parts.js";
+import { asOptions, numberField, type Option, patched, selectField } from "./fields.js";
+import type { Store } from "./store.js";
+
+/** Another model has other variables and may need another loss, so those choices go back to their defaults. */
+export function replaceModel(store: Store, model: string | ModelSpec): void {
+  const { job } = store.work;
+  // A model of the reader's own exists nowhere else, so it stays behind as saved work.
+  if (modelSpec(job).source !== undefined) store.keeper.startAfresh();
+  const data = job.data && patched(job.data, { columns: undefined, transform: undefined, intercept: undefined });
+  store.editJob({ model, data, loss: undefined, learningRate: undefined, sampler: undefined });
+}
+
+export function modelPanel(store: Store) {
+  const { inspection, modelProblem } = store.findings;
+  const spec = modelSpec(store.work.job);
+  const builtin = store.models.find((model) => model.name === spec.name);
+  const options: Option[] = asOptions(store.models.map((model) => model.name));
+  if (spec.name === undefined) options.unshift(["", "Your own model"]);
+
+  const edit = (source: string) => {
+    const declared = Array.from(source.matchAll(/^\s*const\s+(\w+)/gm), (match) => match[1]);
+    const kept = Object.entries(spec.constants ?? {}).filter(([name]) => declared.includes(name));
+    store.editJob({
+      model: patched<ModelSpec>({ source }, { constants: kept.length ? Object.fromEntries(kept) : undefined }),
+    });
+  };
+  const constant = ([name, value]: [string, number]) =>
+    numberField(name, spec.constants?.[name], String(value), (chosen) =>
+      store.editJob({ model: { ...spec, constants: patched(spec.constants, { [name]: chosen }) } }),
+    );
+
+  return html`<section class="panel" aria-labelledby="model-heading">
+    <h2 id="model-heading">Model <a href="manual/language.html">The language</a></h2>
+    ${selectField("Built-in model", spec.name ?? "", options, (name) => replaceModel(store, name), builtin?.about)}
+    ${modelEditor({ source: store.source, problem: modelProblem, onEdit: edit, onRun: () => store.run() })}
+    ${problemNote(modelProblem)}
+    <div class="fields">${Object.entries(inspection?.constants ?? {}).map(constant)}</div>
+  </section>`;
+}

@@ -1,0 +1,113 @@
+import { type DataSpec, type ModelJob, parseResult } from "../api.js";
+import { sharedEngine } from "../engine.js";
+import { exampleJob, examples } from "../examples/examples.js";
+import { asJob, dataFromBytes, foreignData, inlineLinkedData, isRecord } from "../jobs.js";
+import { isJobFragment, jobFromFragment } from "../link.js";
+import { replaceModel } from "./model-panel.js";
+import type { Store } from "./store.js";
+
+const firstExample = "com-poisson";
+/** The engine's limit, checked here too so that a huge file is never read into memory. */
+const largestFile = 256 * 2 ** 20;
+
+export async function openExample(store: Store, name: string): Promise<void> {
+  const job = await exampleJob(name, await sharedEngine());
+  const { title, dataName } = examples[name];
+  store.open({ title, dataName, job, pins: [] });
+  await store.run();
+}
+
+/** Opens a job from outside. Data on another origin wait until the reader agrees to fetch them. */
+async function openJob(store: Store, title: string, job: ModelJob): Promise<void> {
+  const foreign = foreignData(job);
+  if (foreign) {
+    store.ask = { url: foreign, agree: async () => runJob(store, title, await inlineLinkedData(job, true)) };
+    if (!store.work.job.data) store.open({ title, dataName: "", job: { ...job, data: undefined }, pins: [] });
+  } else {
+    await runJob(store, title, await inlineLinkedData(job, false));
+  }
+}
+
+async function runJob(store: Store, title: string, job: ModelJob): Promise<void> {
+  store.ask = undefined;
+  store.open({ title, dataName: "The job's data", job, pins: [] });
+  await store.run();
+}
+
+/** Opens what the address names, and says whether it named anything. */
+export async function openFragment(store: Store): Promise<boolean> {
+  const example = new URLSearchParams(location.hash.slice(1)).get("example");
+  if (isJobFragment(location.hash)) await openJob(store, "Shared job", await jobFromFragment(location.hash));
+  else if (example !== null) await openExample(store, example);
+  else return false;
+  return true;
+}
+
+export async function openAtStart(store: Store): Promise<void> {
+  if (await openFragment(store)) return;
+  const work = await store.keeper.resume();
+  // Saved work is shown and not run: it may be what crashed the tab.
+  if (work) store.open(work, true);
+  else await openExample(store, firstExample);
+}
+
+export async function openSaved(store: Store, id: string): Promise<void> {
+  const work = await store.keeper.open(id);
+  if (!work) throw new Error("That work has been deleted in another tab.");
+  store.open(work, true);
+  store.leaveLink();
+}
+
+function useData(store: Store, dataName: string, data: DataSpec): void {
+  store.pane = "setup";
+  store.findings = { inspection: store.findings.inspection };
+  const untitled = store.keeper.state === "untouched" || store.work.title === store.work.dataName;
+  store.editJob({ data }, { dataName, ...(untitled && { title: dataName }) });
+}
+
+export function usePasted(store: Store, text: string): void {
+  if (text.trim()) useData(store, "Pasted table", { text });
+}
+
+function jsonKind(text: string | undefined): "result" | "job" | undefined {
+  if (!text || !/^\s*\{/.test(text)) return undefined;
+  try {
+    const value = JSON.parse(text);
+    if (isRecord(value.job) && value.summary) return "result";
+    // A table may have a column called "model", but that is an array.
+    return typeof value.model === "string" || isRecord(value.model) ? "job" : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Opens a table, a model, a job or a result, whichever the file holds. */
+export function openFile(store: Store, file: File): Promise<void> {
+  return store.attempt(async () => {
+    if (file.size > largestFile)
+      throw new Error(`${file.name} is larger than the limit of ${largestFile / 2 ** 20} MB.`);
+    const data = dataFromBytes(new Uint8Array(await file.arrayBuffer()));
+    const text = data.text ?? "";
+    const kind = jsonKind(text);
+    if (/\.gb$/i.test(file.name)) return replaceModel(store, { source: await file.text() });
+    if (!kind) return useData(store, file.name, data);
+    store.leaveLink();
+    if (kind === "job") await openJob(store, file.name, asJob(JSON.parse(text)));
+    else openResult(store, file.name, text);
+    store.update({});
+  });
+}
+
+function openResult(store: Store, title: string, text: string): void {
+  const result = parseResult(text);
+  const job = asJob(result.job);
+  // The checks refit the result's job, and would fetch its data without asking.
+  const foreign = foreignData(job);
+  const show = (whole: ModelJob) => {
+    store.ask = undefined;
+    store.open({ title, dataName: "The result's data", job: whole, pins: store.work.pins });
+    store.show({ ...result, job: { ...result.job, data: whole.data ?? {} } });
+  };
+  if (foreign) store.ask = { url: foreign, agree: async () => show(await inlineLinkedData(job, true)) };
+  else show(job);
+}

@@ -1,0 +1,34 @@
+import type { ModelJob } from "../api.js";
+import { jobJson, siteRoot } from "../jobs.js";
+import { jobLink } from "../link.js";
+
+/** JSON that is safe inside a script element, whatever the columns are called. */
+function scriptJson(job: ModelJob): string {
+  const oneLineLists = jobJson(job, 2).replace(/\[\n[^{}[\]]*\n\s*\]/g, (list) => list.replace(/\n\s*/g, ""));
+  return oneLineLists.replaceAll("<", "\\u003c");
+}
+
+export function embedSnippet(job: ModelJob): string {
+  return `<script type="module" src="${new URL("embed.js", siteRoot)}"></script>
+<genbayes-demo>
+<script type="application/json">
+${scriptJson(job)}
+</script>
+</genbayes-demo>`;
+}
+
+export async function iframeSnippet(job: ModelJob): Promise<string> {
+  return `<iframe src="${await jobLink(job, "frame.html")}" title="A Bayesian fit" width="100%" height="520" loading="lazy"></iframe>`;
+}
+
+export function scriptSnippet(job: ModelJob): string {
+  return `// In a page, import from "${new URL("genbayes.js", siteRoot)}".
+import { createEngine } from "genbayes";
+
+const job = ${scriptJson(job)};
+
+const engine = await createEngine();
+const result = await engine.fit(job);
+console.table(result.summary);
+await engine.close();`;
+}

@@ -1,0 +1,188 @@
+import {
+  type BuiltinModel,
+  type CallOptions,
+  createEngine,
+  type Engine,
+  type ModelJob,
+  type Progress,
+  type Result,
+} from "../api.js";
+import { type Problem, sharedEngine, toProblem } from "../engine.js";
+import { hasData, modelSpec } from "../jobs.js";
+import { colour, type Run } from "../plots/figure.js";
+import { Follower, Task } from "../task.js";
+import { runName } from "../words.js";
+import { check, type Findings } from "./checker.js";
+import { Keeper } from "./keeper.js";
+import type { Work } from "./saved.js";
+
+export const mostPins = 7;
+const typingPause = 200;
+
+/** What has been heard from the fit that is running. */
+export interface Live {
+  phases: Map<Progress["phase"], number>;
+  /** Name → chain → draws. */
+  traces: Map<string, number[][]>;
+}
+
+/** The workbench's state, and everything that changes it. Views only read it. */
+export class Store {
+  work: Work = { title: "", job: { model: "com-poisson" }, dataName: "", pins: [] };
+  models: BuiltinModel[] = [];
+  findings: Findings = {};
+  fit: Task<Result> | undefined;
+  live: Live = { phases: new Map(), traces: new Map() };
+  /** A failure that belongs to no panel, such as a damaged link. */
+  problem: Problem | undefined;
+  /** Data on another origin, which wait for the reader's consent. */
+  ask: { url: URL; agree(): Promise<void> } | undefined;
+  /** The half of the page that a narrow screen shows. */
+  pane: "setup" | "results" = "results";
+  readonly keeper: Keeper;
+  readonly changed: () => void;
+
+  #tasks = new Set<Task<unknown>>();
+  #spare: Promise<Engine> | undefined;
+  #checker = new Follower(
+    (options) => this.#check(options),
+    () => this.changed(),
+  );
+  #checkTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(changed: () => void) {
+    this.changed = changed;
+    this.keeper = new Keeper(changed);
+  }
+
+  get source(): string {
+    const { name, source } = modelSpec(this.work.job);
+    return source ?? this.models.find((model) => model.name === name)?.source ?? "";
+  }
+
+  /** The current run, then the pinned ones. */
+  get runs(): Run[] {
+    const { current, pins } = this.work;
+    if (!current || this.pinned) return pins;
+    return [pins.length ? current : { ...current, label: "Posterior" }, ...pins];
+  }
+
+  get pinned(): boolean {
+    return this.work.pins.some((pin) => pin.result === this.work.current?.result);
+  }
+
+  /** Starts a call on the page's engine. */
+  start<T>(call: (engine: Engine, options: Required<CallOptions>) => Promise<T>): Task<T> {
+    const task = new Task<T>(async (options) => call(await sharedEngine(), options), this.changed);
+    this.#tasks.add(task);
+    task.finished.then(() => this.#tasks.delete(task));
+    return task;
+  }
+
+  /** Runs something that the reader asked for, and shows its failure. */
+  async attempt(act: () => unknown): Promise<void> {
+    try {
+      this.problem = undefined;
+      await act();
+    } catch (error) {
+      this.problem = toProblem(error);
+    }
+    this.changed();
+  }
+
+  /** Shows other work. It is saved, in a place of its own, once the reader changes it. */
+  open(work: Work, restored = false): void {
+    for (const task of this.#tasks) task.stop();
+    if (!restored) this.keeper.startAfresh();
+    Object.assign(this, { work, findings: {}, fit: undefined });
+    this.pane = work.job.data && (work.current || !restored) ? "results" : "setup";
+    this.#checkSoon();
+    this.changed();
+  }
+
+  update(change: Partial<Work>): void {
+    this.work = { ...this.work, ...change };
+    this.leaveLink();
+    this.keeper.save(this.work);
+    this.changed();
+  }
+
+  /** From here on a reload must bring back the reader's work, and not the link or example that it began from. */
+  leaveLink(): void {
+    if (location.hash) history.replaceState(null, "", location.pathname + location.search);
+  }
+
+  editJob(change: Partial<ModelJob>, also: Partial<Work> = {}): void {
+    if (this.fit?.state === "failed") this.fit = undefined;
+    this.update({ ...also, job: { ...this.work.job, ...change }, stale: true });
+    this.#checkSoon();
+  }
+
+  async run(): Promise<void> {
+    const { job } = this.work;
+    if (!hasData(job)) return;
+    for (const task of this.#tasks) task.stop();
+    const live: Live = { phases: new Map(), traces: new Map() };
+    const fit = this.start((engine, { signal, onProgress }) =>
+      engine.fit(job, {
+        signal,
+        onProgress(progress) {
+          hear(live, progress);
+          onProgress(progress);
+        },
+      }),
+    );
+    Object.assign(this, { fit, live, pane: "results" });
+    this.changed();
+    await fit.finished;
+    if (this.fit === fit && fit.value) this.show(fit.value, this.work.job !== job);
+  }
+
+  show(result: Result, stale = false): void {
+    const taken = new Set(this.work.pins.map((pin) => pin.colour));
+    const free = Array.from({ length: mostPins + 1 }, (_, i) => colour(i)).find((candidate) => !taken.has(candidate));
+    let label = runName(result);
+    for (let n = 2; this.work.pins.some((pin) => pin.label === label); n++) label = `${runName(result)} (${n})`;
+    this.work = { ...this.work, current: { label, colour: free ?? colour(0), result }, stale };
+    if (this.keeper.state !== "untouched") this.keeper.save(this.work);
+    this.changed();
+  }
+
+  togglePin(): void {
+    const { current, pins } = this.work;
+    if (current)
+      this.update({ pins: this.pinned ? pins.filter((pin) => pin.result !== current.result) : [...pins, current] });
+  }
+
+  #checkSoon(): void {
+    clearTimeout(this.#checkTimer);
+    this.#checkTimer = setTimeout(() => this.#checker.refresh(), typingPause);
+  }
+
+  async #check({ signal }: CallOptions): Promise<void> {
+    const { job } = this.work;
+    const findings = await check(await this.#freeEngine(), job, this.findings, { signal });
+    if (this.work.job === job) this.findings = findings;
+  }
+
+  /** The editor must answer while a long fit holds every worker, so it then has an engine of its own. */
+  async #freeEngine(): Promise<Engine> {
+    const idle = Promise.all([...this.#tasks].map((task) => task.finished));
+    const busy = await Promise.race([
+      idle.then(() => false),
+      new Promise((wake) => setTimeout(wake, this.#spare ? 0 : 400, true)),
+    ]);
+    if (busy) this.#spare ??= createEngine({ workers: 1 });
+    return this.#spare ?? sharedEngine();
+  }
+}
+
+function hear({ phases, traces }: Live, { phase, fraction, trace }: Progress): void {
+  phases.set(phase, fraction);
+  for (const [name, draws] of Object.entries(trace?.values ?? {})) {
+    const chains = traces.get(name) ?? [];
+    const chain = trace?.chain ?? 0;
+    chains[chain] = (chains[chain] ?? []).concat(draws);
+    traces.set(name, chains);
+  }
+}
