@@ -113,36 +113,6 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64) appr
 	return a
 }
 
-// chooseKnees gives a knee to each bounded parameter whose density, on the log scale, ends in a wall. Those
-// with a heavy tail keep the log scale. With too many to probe, the prior's tail stands in for the posterior's.
-func (s *Session) chooseKnees(sp *space, energy target.Func, mode minimise.Result) (knees []float64) {
-	const (
-		// Two sds from its mode, a normal log density has fallen by 2. On the log scale an
-		// exponential's has fallen by 4.4, and a half-normal's by 6.5.
-		wall = 2.2
-		// A half-normal's mode on the log scale is its sigma, and this share of it gave the fewest gradients for a draw.
-		kneeShare = 0.35
-	)
-	theta, probe := slices.Clone(sp.constrain(mode.X)), slices.Clone(mode.X)
-	for j, chart := range sp.charts {
-		if !chart.OneSided() {
-			continue
-		}
-		steep := s.model.Params[j].Distribution.Name == "normal"
-		if mode.Hessian != nil {
-			probe[j] += 2 / math.Sqrt(mode.Curvature[j])
-			steep, probe[j] = !(energy(probe, nil) < mode.Value+wall), mode.X[j]
-		}
-		if knee := kneeShare * chart.Distance(theta[j]); steep && knee > 0 {
-			if knees == nil {
-				knees = make([]float64, len(theta))
-			}
-			knees[j] = knee
-		}
-	}
-	return knees
-}
-
 func laplace(mode minimise.Result) []float64 {
 	if mode.Hessian != nil {
 		if factor, ok := linalg.NewCholesky(mode.Hessian, len(mode.X)); ok {
