@@ -8,7 +8,7 @@ import (
 )
 
 // With fewer affordable resamples than this, the bootstrap isn't worth starting.
-const fewestReplicates = 60
+const fewestReplicates = 40
 
 // Auto takes the sandwich adjustment where it is sound, then the bootstrap, and then the
 // trace rule, which always gives something. Only a failure of Spread is an error.

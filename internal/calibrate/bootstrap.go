@@ -31,7 +31,7 @@ func (p *Problem) Bootstrap(replicates int) (Outcome, error) {
 	most := replicates
 	if replicates == 0 {
 		most = p.limit(mostReplicates)
-		next.last = min(firstReplicates, most)
+		next.last = firstReplicates
 	}
 	var records [][]float64
 	for {
@@ -53,12 +53,12 @@ func (p *Problem) Bootstrap(replicates int) (Outcome, error) {
 // limit returns how many resamples to take, of those wanted.
 func (p *Problem) limit(wanted int) int {
 	if p.Affordable > 0 {
-		wanted = min(wanted, p.Affordable)
+		wanted = min(wanted, max(p.Affordable, firstReplicates))
 	}
 	return wholeBatches(wanted)
 }
 
-func wholeBatches(replicates int) int { return (replicates + batchSize - 1) / batchSize * batchSize }
+func wholeBatches(replicates int) int { return (replicates + BatchSize - 1) / BatchSize * BatchSize }
 
 // FromMinimisers applies the bootstrap's rule to minimisers that were found elsewhere.
 func (p *Problem) FromMinimisers(minimisers [][]float64) (Outcome, error) {

@@ -34,7 +34,7 @@ func (p *Problem) Coverage(replicates int) (Outcome, error) {
 	}
 	// Every parameter adds intervals to judge by, so fewer resamples do as well.
 	replicates = cmp.Or(replicates, p.limit(max(200, int(coverageReplicates/math.Sqrt(float64(len(p.Bounds)))))))
-	rate, mode := 1/p.unitOfLoss(), p.unconstrain(p.offBoundary())
+	rate, mode := 1/p.unitOfLoss(), p.unconstrain(p.OffBoundary())
 	var best Outcome
 	bestMiss := math.Inf(1)
 	for range 10 {
@@ -69,8 +69,8 @@ func (p *Problem) Coverage(replicates int) (Outcome, error) {
 	return best, nil
 }
 
-// offBoundary returns the minimiser, moved a little way in from any bound that it is on.
-func (p *Problem) offBoundary() []float64 {
+// OffBoundary returns the minimiser, moved a little way in from any bound that it is on.
+func (p *Problem) OffBoundary() []float64 {
 	theta := slices.Clone(p.Minimum.X)
 	for j, d := range p.Bounds {
 		if p.Minimum.AtBoundary[j] {

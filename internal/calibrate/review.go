@@ -24,7 +24,7 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 	n := len(p.Bounds)
 	var covariance []float64
 	source, advice, noise := "sandwich formula", `Use the "sandwich" learning-rate method, which sets each parameter's width.`, 0.0
-	if v := p.Variability(); v != nil && v.Flaw == "" {
+	if v := p.sound(); v != nil {
 		covariance = v.covariance
 		warnings = p.reviewCentres(v, posterior)
 	} else if len(o.Minimisers) >= fewestReplicates && n <= minimise.MaxDense && p.Minimum.Scales != nil {
@@ -119,6 +119,9 @@ func sampleCovariance(rows [][]float64) []float64 {
 // ReviewInformation names the parameters whose posterior can hardly be told from their
 // prior. It compares quantiles, since a prior may have no variance.
 func (p *Problem) ReviewInformation(posterior []Marginal, priorDraws [][]float64) []fault.Warning {
+	if len(priorDraws) == 0 {
+		return nil
+	}
 	names := p.list(func(j int) bool {
 		m := posterior[j]
 		below := func(x float64) (share float64) {

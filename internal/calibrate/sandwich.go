@@ -5,10 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/domain"
 	"genbayes/internal/linalg"
 	"genbayes/internal/minimise"
-	"genbayes/internal/target"
 )
 
 // Sandwich reshapes the loss so that the posterior's covariance is near H⁻¹ J H⁻¹
@@ -31,21 +29,6 @@ func (p *Problem) Sandwich() (Outcome, error) {
 			"Look for influential rows, or use more data.", names)
 	}
 	return o, nil
-}
-
-// Adjustment replaces a loss D(θ) by Scale × D(Centre + Matrix (θ − Centre)).
-//
-// Chandler and Bate's C is Matrix × √Scale. Taking the common factor out leaves the
-// curvature as it is, and keeps the map from reaching into far parts of a shallow loss.
-type Adjustment struct {
-	Scale          float64
-	Centre, Matrix []float64
-
-	// The loss's Taylor expansion at its minimiser, which continues it outside the domain.
-	minimiser, gradient, hessian []float64
-	// The loss is evaluated only between these.
-	lowest, highest []float64
-	bounds          []domain.Domain
 }
 
 // newAdjustment returns nil unless J is well conditioned. Of all the matrices with
@@ -96,7 +79,7 @@ func (p *Problem) expansion(v *Variability) *Adjustment {
 	at := p.Minimum.X
 	a := &Adjustment{
 		Scale: 1, Centre: slices.Clone(at), Matrix: linalg.Identity(len(at)),
-		minimiser: at, gradient: v.gradient, hessian: v.h, bounds: p.Bounds,
+		minimiser: at, gradient: v.gradient, hessian: v.h,
 	}
 	for j, d := range p.Bounds {
 		a.lowest = append(a.lowest, shortOf(d.Lo, at[j]))
@@ -114,64 +97,4 @@ func shortOf(bound, x float64) float64 {
 		return near
 	}
 	return x
-}
-
-// Apply returns the adjusted loss. Where the map leaves the domain, the loss is
-// evaluated at the nearest point inside and continued by its Taylor expansion.
-// So a quadratic loss stays exactly quadratic.
-func (a *Adjustment) Apply(loss target.Func) target.Func {
-	n := len(a.Centre)
-	offset, mapped, inside, slope := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	return func(theta, grad []float64) float64 {
-		for j := range offset {
-			offset[j] = theta[j] - a.Centre[j]
-		}
-		linalg.MulVec(mapped, a.Matrix, offset)
-		outside := false
-		for j := range mapped {
-			mapped[j] += a.Centre[j]
-			inside[j] = min(max(mapped[j], a.lowest[j]), a.highest[j])
-			outside = outside || inside[j] != mapped[j]
-		}
-		if grad == nil && !outside {
-			return a.Scale * loss(inside, nil)
-		}
-		value := loss(inside, slope)
-		if outside {
-			value += a.continuation(mapped, inside, slope, offset)
-		}
-		if grad != nil {
-			linalg.MulVecT(grad, a.Matrix, slope)
-			for j := range grad {
-				grad[j] *= a.Scale
-			}
-		}
-		return a.Scale * value
-	}
-}
-
-// continuation returns Q(mapped) − Q(inside), for the Taylor expansion Q, and makes slope the gradient in mapped.
-func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (change float64) {
-	n := len(mapped)
-	for j := range scratch {
-		scratch[j] = mapped[j] - a.minimiser[j]
-	}
-	for j := range mapped {
-		if mapped[j] != inside[j] {
-			slope[j] = a.gradient[j] + linalg.Dot(scratch, a.hessian[j*n:])
-			change += (mapped[j] - inside[j]) * slope[j]
-		}
-	}
-	for j := range mapped {
-		if beyond := mapped[j] - inside[j]; beyond != 0 {
-			for k, h := range a.hessian[j*n : (j+1)*n] {
-				if mapped[k] == inside[k] {
-					slope[k] += h * beyond
-				} else {
-					change -= 0.5 * beyond * h * (mapped[k] - inside[k])
-				}
-			}
-		}
-	}
-	return change
 }

@@ -56,7 +56,7 @@ func TestAdjustedQuadraticIsTheEstimatesDensity(t *testing.T) {
 				t.Fatalf("the loss was evaluated at %v", theta)
 			}
 			return p.Loss.Eval(theta, grad)
-		})
+		}, p.products())
 		lowest, grad := adjusted(estimate, nil), make([]float64, 2)
 		for range 50 {
 			theta := []float64{4 * random.Float64(), 0.2 * random.Float64()}
@@ -77,7 +77,7 @@ func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
 		return leastSquares(theta, row, grad, weight) + product*product/2
 	}
 	p := newProblem(newRowLoss(quartic, regressionRows(1)), 2, domain.Positive, 100)
-	adjusted := must(p.Sandwich()).Adjustment.Apply(p.Loss.Eval)
+	adjusted := must(p.Sandwich()).Adjustment.Apply(p.Loss.Eval, p.products())
 	random, grad := rand.New(rand.NewPCG(11, 0)), make([]float64, 2)
 	for range 100 {
 		theta := []float64{3 * random.NormFloat64(), 3 * random.NormFloat64()}

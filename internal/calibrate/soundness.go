@@ -15,6 +15,30 @@ const (
 	enoughSupport = 5
 )
 
+// sound returns the variability if the sandwich formula can be trusted, and
+// otherwise nil. It makes no pass over the rows where the minimum alone rules that out.
+func (p *Problem) sound() *Variability {
+	if slices.Contains(p.Minimum.AtBoundary, true) || slices.Contains(p.Minimum.Level, true) || !p.enoughRows() {
+		return nil
+	}
+	if v := p.Variability(); v != nil && v.Flaw == "" {
+		return v
+	}
+	return nil
+}
+
+// SandwichSD returns each parameter's sd by the sandwich formula, or nil where that isn't sound.
+func (p *Problem) SandwichSD() []float64 {
+	if v := p.sound(); v != nil {
+		return v.SD
+	}
+	return nil
+}
+
+func (p *Problem) enoughRows() bool {
+	return p.observations() >= float64(max(fewestRows, rowsPerParameter*len(p.Bounds)))
+}
+
 // judge sets the reason, if any, not to trust the sandwich formula.
 func (p *Problem) judge(v *Variability) {
 	at := p.Minimum
@@ -32,7 +56,7 @@ func (p *Problem) flawInside(v *Variability) string {
 	if level := p.list(func(j int) bool { return !slices.Contains(v.active, j) }); level != "" {
 		return "the loss is level in " + level
 	}
-	if total < float64(max(fewestRows, rowsPerParameter*n)) {
+	if !p.enoughRows() {
 		return fmt.Sprintf("%.0f observations are too few for %s", total, count(n, "parameter"))
 	}
 	if v.SD == nil {
@@ -44,7 +68,7 @@ func (p *Problem) flawInside(v *Variability) string {
 	if names := p.supportedByFewer(v, leastSupport); names != "" {
 		return "one or two observations decide " + names
 	}
-	adjusted := v.adjustment.Apply(p.Loss.Eval)
+	adjusted := v.adjustment.Apply(p.Loss.Eval, p.products())
 	lowest := adjusted(p.Minimum.X, nil)
 	if names := p.list(func(j int) bool { return !p.risesInTwoSDs(v, adjusted, lowest, j) }); names != "" {
 		return "the loss is far from quadratic in " + names

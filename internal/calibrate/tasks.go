@@ -8,8 +8,8 @@ import (
 	"genbayes/internal/minimise"
 )
 
-// batchSize is the resamples in one task. It is fixed, so that results don't depend on the workers.
-const batchSize = 20
+// BatchSize is the resamples in one task. It is fixed, so that results don't depend on the workers.
+const BatchSize = 20
 
 // The kinds of task, which also keep their random streams apart.
 const (
@@ -21,7 +21,7 @@ const (
 // order is what every task of one round is told.
 type order struct {
 	kind int
-	// The round takes resamples first to last-1. First is a multiple of batchSize.
+	// The round takes resamples first to last-1. First is a multiple of BatchSize.
 	first, last int
 	// setting is the bootstrap's unit of loss, or the learning rate whose coverage is wanted.
 	setting float64
@@ -44,7 +44,7 @@ func decodeOrder(data []byte) order {
 
 // run returns one list of numbers for each resample, which is empty if that resample was left out.
 func (p *Problem) run(o order) ([][]float64, error) {
-	shared, tasks := o.encode(), (o.last-o.first+batchSize-1)/batchSize
+	shared, tasks := o.encode(), (o.last-o.first+BatchSize-1)/BatchSize
 	var outputs [][]byte
 	if p.Spread == nil {
 		for index := range tasks {
@@ -66,8 +66,8 @@ func (p *Problem) run(o order) ([][]float64, error) {
 // Task runs one batch of resamples, and leaves the loss with its original weights.
 func (p *Problem) Task(shared []byte, index int) []byte {
 	o := decodeOrder(shared)
-	first := o.first + index*batchSize
-	random := p.stream(o.kind, first/batchSize)
+	first := o.first + index*BatchSize
+	random := p.stream(o.kind, first/BatchSize)
 	resampler := newResampler(p.Loss.Weights())
 	defer p.Loss.Reweight(nil)
 	prepare := p.bootstrapReplicate
@@ -75,7 +75,7 @@ func (p *Problem) Task(shared []byte, index int) []byte {
 		prepare = p.coverageReplicate
 	}
 	replicate := prepare(o, random)
-	lists := make([][]float64, min(batchSize, o.last-first))
+	lists := make([][]float64, min(BatchSize, o.last-first))
 	for k := range lists {
 		p.Loss.Reweight(resampler.draw(random))
 		lists[k] = replicate()

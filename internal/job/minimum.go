@@ -1,0 +1,135 @@
+package job
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/loss"
+	"genbayes/internal/minimise"
+	"genbayes/internal/model"
+	"genbayes/internal/spec"
+)
+
+func (s *Session) minimiseCall() spec.Minimum {
+	r := s.minimum()
+	if r.Unbounded && !r.Converged {
+		panic(s.unbounded("so it has no minimiser", r.Escape))
+	}
+	return spec.Minimum{Params: named(s.model.Params, r.X), Loss: spec.Number(r.Value), Converged: r.Converged}
+}
+
+// minimum returns the loss's lowest local minimum from a few starts. It panics if
+// the loss has no lower bound, unless the prior holds the posterior back from the fall.
+func (s *Session) minimum() minimise.Result {
+	f, starts, bounds := s.sampledLoss(), s.startingPoints(), model.Domains(s.model.Params)
+	s.progress("minimise", 0)
+	const mostSearches = 4
+	searches := int(max(1, min(mostSearches, 1e9/(loss.Cost(s.loss)*float64(50+10*len(bounds))))))
+	if s.reduced != nil {
+		searches = 1 // a quadratic has one minimum
+	}
+	best := minimise.Minimise(f, starts[0], bounds, minimise.Options{})
+	for k, start := range starts[1:min(mostSearches, len(starts))] {
+		// A poor start can run away where a good one would not, so a failure earns more searches.
+		if k+1 >= searches && (best.Converged || len(bounds) > minimise.MaxDense) {
+			break
+		}
+		other := minimise.Minimise(f, start, bounds, minimise.Options{Local: true})
+		if other.Converged && (!best.Converged || other.Value < best.Value-1e-6*(1+math.Abs(best.Value))) {
+			best = minimise.Minimise(f, other.X, bounds, minimise.Options{})
+		}
+	}
+	if !s.canFall() {
+		best.Unbounded = false // only rounding error can make it seem so
+	}
+	if best.Unbounded {
+		inside, prior := starts[0], s.logPrior()
+		if best.Converged {
+			inside = best.X
+		}
+		// Under dfd the fall is exponential, and what a prior holds back from it is no estimate.
+		if s.job.Loss.Kind == "dfd" && !best.Converged || !(f(best.Escape, nil)-prior(best.Escape, nil) > f(inside, nil)-prior(inside, nil)) {
+			panic(s.unbounded("so there is no posterior", best.Escape))
+		}
+	}
+	return best
+}
+
+// canFall reports whether some data could leave the job's loss without a lower bound.
+func (s *Session) canFall() bool {
+	switch s.job.Loss.Kind {
+	case "dfd", "score-matching":
+		return true
+	case "likelihood", "beta":
+		return !s.model.Discrete() // a density can be infinite, and a probability can't
+	}
+	return false
+}
+
+// unbounded explains a loss that falls without limit towards escape.
+func (s *Session) unbounded(consequence string, escape []float64) *fault.Error {
+	cause := "This happens when the model can put all its weight on the observed values, as with equal rows or more parameters than the rows can fix."
+	if s.job.Loss.Kind == "dfd" {
+		cause = "This happens with sparse data, such as counts that are all 0, or categories and combinations that are never observed."
+	}
+	advice, fitting := loss.Alternatives(s.model, s.job.Loss.Kind), loss.Fitting(s.model)
+	safe := []string{"ksd", "mmd", "energy"}
+	if s.model.Discrete() {
+		safe = append([]string{"pseudo-likelihood"}, safe...)
+		if len(s.model.Data) == 1 {
+			safe = append([]string{"likelihood"}, safe...)
+		}
+	}
+	if at := slices.IndexFunc(safe, func(kind string) bool { return slices.Contains(fitting, kind) }); at >= 0 {
+		advice = fmt.Sprintf("Set loss.kind to %q, which always has a lower bound.", safe[at])
+	}
+	return fault.New(fault.Unbounded, "The %s loss has no lower bound on these data, %s: it falls without limit as %s. %s %s",
+		s.job.Loss.Kind, consequence, describeEscape(s.model.Params, escape), cause, advice)
+}
+
+// describeEscape names the parameter that has gone furthest, in unconstrained space.
+func describeEscape(params []model.Scalar, escape []float64) string {
+	furthest, reach := 0, 0.0
+	for j, p := range params {
+		if u := (model.Chart{Domain: p.Domain}).Unconstrain(escape[j]); math.Abs(u) > math.Abs(reach) {
+			furthest, reach = j, u
+		}
+	}
+	p, x := params[furthest], escape[furthest]
+	end := p.Domain.Hi
+	if x < minimise.Neutral(p.Domain) {
+		end = p.Domain.Lo
+	}
+	switch {
+	case math.IsInf(end, 1):
+		return p.Label + " grows"
+	case math.IsInf(end, -1):
+		return p.Label + " grows more negative"
+	}
+	return fmt.Sprintf("%s nears %g", p.Label, end)
+}
+
+// refuseRunaways panics if a chain has crossed a ridge into a fall that the look around the minimum missed.
+// A sound draw is never much more probable than the mode.
+func (s *Session) refuseRunaways(p *plan, draws []float64) {
+	if len(p.modes) == 0 || !s.canFall() {
+		return
+	}
+	sp, o := s.needSpace(p.knees), p.Options
+	energy, theta := negated(sp.logDensity(s.adjusted(p), p.Rate)), make([]float64, len(s.model.Params))
+	atMode := energy(p.modes[0], nil)
+	for chain := range o.Chains {
+		for j := range theta {
+			theta[j] = draws[(j*o.Chains+chain+1)*o.Draws-1]
+		}
+		u := sp.unconstrain(theta)
+		if value := energy(u, nil); value < atMode-10 {
+			deep := atMode - 1e3*(1+math.Abs(atMode))
+			if found := minimise.Minimise(energy, u, nil, minimise.Options{Local: true}); value < deep || found.Unbounded || found.Value < deep {
+				panic(s.unbounded("so there is no posterior", theta))
+			}
+		}
+	}
+}
