@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/loss"
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
 )
@@ -96,12 +97,12 @@ func (s *Session) evaluateCall(r request) spec.Evaluation {
 	var args struct{ Params spec.Params }
 	r.read(&args)
 	theta := ordered(s.needModel(), args.Params)
+	if check(loss.Check(s.model, &s.job.Loss)); loss.IsSimulated(s.model, s.job.Loss) {
+		return s.evaluateSimulated(theta)
+	}
 	grad := make([]float64, len(theta))
 	evaluation := spec.Evaluation{Loss: spec.Number(s.needLoss().Eval(theta, grad))}
 	evaluation.Gradient = named(s.model.Params, grad)
-	if simulated, ok := s.loss.(interface{ StandardError([]float64) float64 }); ok {
-		evaluation.StandardError = spec.Number(simulated.StandardError(theta))
-	}
 	return evaluation
 }
 

@@ -25,8 +25,10 @@ type sampler struct {
 	chain func(s *Session, p *plan, index int, rng *rand.Rand) ([]float64, chainReport)
 }
 
-// samplers is in order of preference: "auto" is the first that fits.
-func samplers() []sampler { return []sampler{conjugateSampler(), nutsSampler(), metropolisSampler()} }
+// samplers is in order of preference: "auto" is the first that fits, unless automaticSampler names one.
+func samplers() []sampler {
+	return []sampler{conjugateSampler(), nutsSampler(), metropolisSampler(), zigzagSampler(), pseudoMarginalSampler()}
+}
 
 // plan is what every chain is told.
 type plan struct {
@@ -34,7 +36,11 @@ type plan struct {
 	Rate    float64
 	// Adjustment is the sandwich's, or nil.
 	Adjustment *calibrate.Adjustment
+	// Loss has its defaults filled in, for the chains that simulate it and so never build it.
+	Loss spec.Loss
 	approximation
+	// automatic lets prepare change the sampler, because the job named none.
+	automatic bool
 	// extra is for the sampler's own use.
 	extra []float64
 }
@@ -53,7 +59,7 @@ func decodePlan(data []byte, parameters int) *plan {
 // adjusted returns the loss that a plan samples with.
 func (s *Session) adjusted(p *plan) target.Func {
 	if p.Adjustment != nil {
-		return p.Adjustment.Apply(s.sampledLoss())
+		return p.Adjustment.Apply(s.sampledLoss(), s.compiler)
 	}
 	return s.sampledLoss()
 }
@@ -69,11 +75,14 @@ type chainReport struct {
 func (s *Session) chooseSampler() sampler {
 	m, o := s.needModel(), &s.job.Sampler
 	check(loss.Check(m, &s.job.Loss))
+	if s.automatic = o.Kind == "" || o.Kind == "auto"; s.automatic {
+		o.Kind = s.automaticSampler()
+	}
 	var fitting []string
 	lack := "a loss of another kind"
 	for _, kind := range samplers() {
 		asked := kind.name == o.Kind
-		if !asked && o.Kind != "" && o.Kind != "auto" {
+		if !asked && o.Kind != "" {
 			continue
 		}
 		if lack = kind.needs(m, s.job.Loss); lack == "" {
@@ -97,7 +106,7 @@ type sampling struct {
 }
 
 func (s *Session) sample(kind sampler, c calibration) sampling {
-	p := &plan{Options: s.job.Sampler, Rate: float64(c.report.LearningRate), Adjustment: c.adjustment}
+	p := &plan{Options: s.job.Sampler, Rate: float64(c.report.LearningRate), Adjustment: c.adjustment, automatic: s.automatic}
 	cost := kind.prepare(s, p, c)
 	s.job.Sampler = p.Options
 	chains, draws := p.Options.Chains, p.Options.Draws
@@ -112,7 +121,8 @@ func (s *Session) sample(kind sampler, c calibration) sampling {
 		total.add(own, index, chains)
 		outputs[index] = nil
 	}
-	total.Kind = kind.name
+	s.refuseRunaways(p, run.draws)
+	total.Kind = p.Options.Kind
 	run.report, run.warnings = total.SamplerReport, append(total.Warnings, samplerWarnings(total, chains*draws)...)
 	return run
 }
@@ -171,13 +181,16 @@ func (s *Session) chainTask(shared []byte, index int) []byte {
 // watch returns a chain's OnDraw, which reports progress and a thinned trace.
 // constrain gives the declared parameters at a point of the chain, and may be nil if they are the same.
 func (s *Session) watch(chain int, constrain func([]float64) []float64) func(done, total int, x []float64) {
+	// Reports cost as much as many steps of a small model, and only a slow one needs them often.
+	return s.watchEvery(int(max(1, min(400, 2e7/loss.Cost(s.loss)))), chain, constrain)
+}
+
+func (s *Session) watchEvery(every, chain int, constrain func([]float64) []float64) func(done, total int, x []float64) {
 	const tracedParameters, tracedDraws = 6, 200
 	if s.host.Progress == nil {
 		return nil
 	}
 	traced := s.model.Params[:min(tracedParameters, len(s.model.Params))]
-	// Reports cost as much as many steps of a small model, and only a slow one needs them often.
-	every := int(max(1, min(400, 2e7/loss.Cost(s.loss))))
 	var values [][]float64
 	return func(done, total int, x []float64) {
 		if x != nil && done%max(1, total/tracedDraws) == 0 {

@@ -6,7 +6,6 @@ import (
 
 	"genbayes/internal/linalg"
 	"genbayes/internal/loss"
-	"genbayes/internal/model"
 	"genbayes/internal/sample"
 	"genbayes/internal/spec"
 	"genbayes/internal/target"
@@ -19,8 +18,6 @@ func nutsSampler() sampler {
 func metropolisSampler() sampler {
 	return sampler{"mh", needsExactLoss, prepareMCMC, chainOf(sample.Metropolis)}
 }
-
-func needsExactLoss(*model.Model, spec.Loss) string { return "" }
 
 // fillDefaults sets the options that every Markov chain has, and returns its number of iterations.
 func fillDefaults(o *spec.Sampler, parameters int) float64 {
@@ -54,7 +51,7 @@ func chainOf(algorithm func(target.Func, sample.Options, *rand.Rand) (sample.Cha
 		for _, draw := range linalg.Rows(chain.Draws, len(sp.charts)) {
 			copy(draw, sp.constrain(draw))
 		}
-		report := chainReport{DepthLimitHits: chain.DepthLimitHits, SamplerReport: spec.SamplerReport{
+		report := chainReport{Warnings: s.fixedDrawWarnings(), DepthLimitHits: chain.DepthLimitHits, SamplerReport: spec.SamplerReport{
 			Gradients: chain.Gradients, StepSize: spec.Number(chain.StepSize), Acceptance: spec.Number(chain.Acceptance), Metric: chain.Metric,
 		}}
 		if p.Options.Kind == "nuts" {

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"genbayes/internal/calibrate"
 	"genbayes/internal/fault"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss"
@@ -22,6 +23,8 @@ type Session struct {
 	host     Host
 	compiler *kernel.Compiler
 	running  *localTask
+	// automatic says that the job left the choice of sampler open.
+	automatic bool
 
 	// Each of these is built on first use, by the method of a like name.
 	outline *model.Outline
@@ -31,6 +34,9 @@ type Session struct {
 	reduced *loss.Quadratic
 	space   *space
 	reports *kernel.Tape
+	robust  []float64
+	zigzag  builtZigzag
+	problem *calibrate.Problem
 }
 
 // Open starts a session. data is the table's bytes, or nil if the job has none.

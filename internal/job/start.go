@@ -54,6 +54,9 @@ func (s *Session) startingPoints() [][]float64 {
 	for _, c := range finite {
 		points = append(points, c.point)
 	}
+	if robust := s.robustStart(); robust != nil && f(robust, nil) < f(points[0], nil) {
+		points = slices.Insert(points, 0, slices.Clone(robust))
+	}
 	return points
 }
 

@@ -46,6 +46,9 @@ func kinds() []kind {
 		{"likelihood", nil, needsNormaliser, newLikelihood},
 		{"pseudo-likelihood", nil, needsDiscreteDensity, newPseudoLikelihood},
 		{"score-matching", nil, needsContinuousDensity, newScoreMatching},
+		{"mmd", []string{"lengthScale", "simulations"}, needsDraws, newKernelScore},
+		{"energy", []string{"simulations"}, needsDraws, newKernelScore},
+		{"beta", []string{"power", "simulations"}, needsNormaliser, newBeta},
 	}
 }
 

@@ -45,12 +45,12 @@ func Metropolis(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error
 // walk is a random walk whose steps are size × A z, for standard normal z.
 type walk struct {
 	logDensity func(x []float64) float64
-	// accepted, unless nil, is told that the point last evaluated is now the chain's.
-	accepted func()
-	o        Options
-	rng      *rand.Rand
-	chain    Chain
-	spacing  int
+	// numbers, unless nil, are what logDensity is estimated from.
+	numbers RandomNumbers
+	o       Options
+	rng     *rand.Rand
+	chain   Chain
+	spacing int
 
 	metric      metric
 	size        float64
@@ -90,16 +90,19 @@ func bestSize(dimension int) float64 { return 2.38 / math.Sqrt(float64(dimension
 // try proposes the whitened step w.z, and returns 1 if it is taken and 0 if not.
 func (w *walk) try() float64 {
 	w.metric.colour(w.proposal, w.z, w.x)
+	if w.numbers != nil {
+		w.numbers.Renew(w.rng)
+	}
 	value := w.logDensity(w.proposal)
 	w.chain.Gradients++
 	if !finite(value) || value < w.value && w.rng.ExpFloat64() < w.value-value {
+		if w.numbers != nil {
+			w.numbers.Undo()
+		}
 		return 0
 	}
 	w.x, w.proposal, w.value = w.proposal, w.x, value
 	linalg.AddScaled(w.y, 1, w.z)
-	if w.accepted != nil {
-		w.accepted()
-	}
 	return 1
 }
 
