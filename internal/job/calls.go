@@ -45,6 +45,10 @@ func (s *Session) Call(method string, args []byte, draws []float64) (reply Reply
 		answer = s.calibrate().report
 	case "prior":
 		answer = s.priorCall(r)
+	case "influence":
+		answer = s.influenceCall(r)
+	case "rowInfluence":
+		answer = s.rowInfluenceCall(r)
 	case "inspect":
 		answer = s.inspectCall()
 	case "readTable":
