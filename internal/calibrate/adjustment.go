@@ -16,8 +16,8 @@ type Adjustment struct {
 	Scale          float64
 	Centre, Matrix []float64
 
-	// The loss's Taylor expansion at its minimiser, which continues it outside the domain.
-	minimiser, gradient, hessian []float64
+	// The loss's Taylor expansion at Centre, its minimiser, which continues it outside the domain.
+	gradient, hessian []float64
 	// The loss is evaluated only between these.
 	lowest, highest []float64
 }
@@ -61,7 +61,7 @@ func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Fu
 func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (change float64) {
 	n := len(mapped)
 	for j := range scratch {
-		scratch[j] = mapped[j] - a.minimiser[j]
+		scratch[j] = mapped[j] - a.Centre[j]
 	}
 	for j := range mapped {
 		if mapped[j] != inside[j] {
@@ -100,7 +100,7 @@ func (a *Adjustment) InCharts(charts []model.Chart) (centre, matrix []float64, o
 
 // MarshalText writes the adjustment bit for bit, for chains on other workers.
 func (a *Adjustment) MarshalText() ([]byte, error) {
-	return base64.StdEncoding.AppendEncode(nil, pack([]float64{a.Scale}, a.Centre, a.Matrix, a.minimiser, a.gradient, a.hessian, a.lowest, a.highest)), nil
+	return base64.StdEncoding.AppendEncode(nil, pack([]float64{a.Scale}, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
 }
 
 // UnmarshalText undoes MarshalText.
@@ -108,7 +108,7 @@ func (a *Adjustment) UnmarshalText(text []byte) error {
 	data, err := base64.StdEncoding.AppendDecode(nil, text)
 	if err == nil {
 		l := unpack(data)
-		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6], l[7]}
+		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6]}
 	}
 	return err
 }

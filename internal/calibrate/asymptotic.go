@@ -18,18 +18,18 @@ func (p *Problem) informationRatio(method string) (Outcome, error) {
 	}
 	v := p.Variability()
 	if v == nil {
-		return Outcome{}, failure(method, noMinimum, useAuto)
+		// The prior gives a point to work at where the loss alone doesn't.
+		atMode := Problem{Loss: p.Loss, Bounds: p.Bounds, Products: p.Products, Minimum: p.lossAtMode(1, p.Start)}
+		if atMode.Minimum.Hessian == nil {
+			return Outcome{}, failure(method, noMinimum, useAuto)
+		}
+		v = atMode.measureVariability()
+		v.Flaw = "the loss has no clear minimum, and the posterior's mode stood in for it"
 	}
 	size := len(v.active)
 	h, j := submatrix(v.h, n, v.active), submatrix(v.j, n, v.active)
-	roots, sides, total := make([]float64, size), p.Loss.Sides(), p.observations()
-	for a, k := range v.active {
-		// The rule is stated with the gradients' second moments, which differ from J at a boundary.
-		for b, l := range v.active {
-			if p.Minimum.AtBoundary[k] && p.Minimum.AtBoundary[l] {
-				j[a*size+b] += sides * sides * v.gradient[k] * v.gradient[l] / total
-			}
-		}
+	roots := make([]float64, size)
+	for a := range roots {
 		roots[a] = math.Sqrt(j[a*size+a])
 	}
 	for k := range j {

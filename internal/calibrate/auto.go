@@ -10,8 +10,8 @@ import (
 // With fewer affordable resamples than this, the bootstrap isn't worth starting.
 const fewestReplicates = 40
 
-// Auto takes the sandwich adjustment where it is sound, then the bootstrap, and then the
-// trace rule, which always gives something. Only a failure of Spread is an error.
+// Auto takes the sandwich adjustment where it is sound, then the bootstrap, then the sandwich for those
+// parameters that allow it, and last the trace rule, which always gives something. Only a failure of Spread is an error.
 func (p *Problem) Auto(replicates int) (Outcome, error) {
 	if len(p.Bounds) > minimise.MaxDense {
 		return p.lastResort(fmt.Sprintf("there are more than %d parameters", minimise.MaxDense)), nil
@@ -26,18 +26,20 @@ func (p *Problem) Auto(replicates int) (Outcome, error) {
 		return p.lastResort(v.Flaw), nil
 	}
 	cause := "the bootstrap would take too long"
-	if replicates > 0 || p.Affordable == 0 || p.Affordable >= fewestReplicates {
+	if v.pressed() {
+		cause = "the slope there would swamp the bootstrap's rule"
+	} else if replicates > 0 || p.Affordable == 0 || p.Affordable >= fewestReplicates {
 		o, err := p.Bootstrap(replicates)
 		if err != nil && fault.From(err).Code != fault.Calibration {
 			return o, err
 		}
-		if cause = "the bootstrap found no steady rate"; err == nil && o.StandardError < 0.5*o.Rate {
+		if cause = "the bootstrap found no steady rate"; err == nil && o.StandardError < hopelessError*o.Rate {
 			o.Reason = fmt.Sprintf("The sandwich adjustment isn't sound here, because %s.", v.Flaw)
 			return o, nil
 		}
 	}
-	if v.onlyBoundary {
-		return p.sandwichBecause(fmt.Sprintf("Although %s, %s. The sandwich is centred where the minimiser would be without bounds.", v.Flaw, cause))
+	if v.soundInside {
+		return p.sandwichBecause(fmt.Sprintf("The sandwich adjustment is used for the parameters that allow it, because %s, and %s.", v.Flaw, cause))
 	}
 	return p.lastResort(v.Flaw + ", and " + cause), nil
 }

@@ -13,7 +13,9 @@ import (
 
 const (
 	// wantedError is the rate's relative Monte Carlo error at which resampling stops.
-	wantedError     = 0.05
+	wantedError = 0.05
+	// hopelessError is one at which the rate is of no use.
+	hopelessError   = 0.35
 	firstReplicates = 100
 	mostReplicates  = 4000
 	// Up to this many parameters, each resample's trace is exact.
@@ -40,13 +42,14 @@ func (p *Problem) Bootstrap(replicates int) (Outcome, error) {
 			return Outcome{}, err
 		}
 		records = append(records, more...)
-		o, err := scoreMatch(records)
+		o, err := scoreMatch(withoutStrays(records))
 		excess := o.StandardError / o.Rate / wantedError
-		if err != nil || excess <= 1.1 || next.last >= most {
+		wanted := float64(next.last) * excess * excess
+		hopeless := wanted*math.Pow(wantedError/hopelessError, 2) > float64(most)
+		if err != nil || excess <= 1.1 || next.last >= most || hopeless {
 			return o, err
 		}
-		wanted := min(float64(next.last)*excess*excess, float64(most))
-		next.first, next.last = next.last, wholeBatches(int(wanted))
+		next.first, next.last = next.last, wholeBatches(min(int(wanted), 4*next.last, most))
 	}
 }
 
@@ -130,6 +133,27 @@ func (p *Problem) record(theta []float64, trace func(theta, grad []float64) floa
 		return nil
 	}
 	return append([]float64{above, below}, theta...)
+}
+
+// withoutStrays leaves out the resamples whose search ran off and only then came to rest,
+// where the original loss is so steep that one of them would outweigh hundreds.
+func withoutStrays(records [][]float64) [][]float64 {
+	var steepness []float64
+	for _, record := range records {
+		if record != nil {
+			steepness = append(steepness, record[1])
+		}
+	}
+	if len(steepness) == 0 {
+		return records
+	}
+	limit, kept := 100*quantile(sortedCopy(steepness), 0.9), slices.Clone(records)
+	for b, record := range records {
+		if record != nil && record[1] > limit {
+			kept[b] = nil
+		}
+	}
+	return kept
 }
 
 // scoreMatch takes the ratio of the records' sums, with its error by the delta method.

@@ -39,8 +39,8 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 	wanted, least, most := p.withPrior(covariance), 1.0, 1.0
 	narrow, wide := make([]bool, n), make([]bool, n)
 	for j, m := range posterior {
-		// A bound cuts the posterior, and rightly narrows it.
-		if x, d := p.Minimum.X[j], p.Bounds[j]; min(x-d.Lo, d.Hi-x) < 2*wanted[j] {
+		// A bound cuts the posterior, and rightly narrows it. Where the loss is level, the minimiser's spread means nothing.
+		if x, d := p.Minimum.X[j], p.Bounds[j]; min(x-d.Lo, d.Hi-x) < 2*wanted[j] || p.Minimum.AtBoundary[j] || p.Minimum.Level != nil && p.Minimum.Level[j] {
 			continue
 		}
 		share, slack := m.SD/wanted[j], math.Exp(2*math.Sqrt((noise+1/m.ESS)/2))

@@ -22,7 +22,10 @@ func (p *Problem) Sandwich() (Outcome, error) {
 		return Outcome{}, failure("sandwich", v.Flaw, useAuto)
 	}
 	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: v.adjustment}
-	if v.Flaw != "" && !v.onlyBoundary {
+	if v.Flaw != "" && v.soundInside {
+		o.doubt("The sandwich adjustment covers only %d of the %d parameters, because %s. The others share one learning rate, "+
+			"so their intervals are rough, and so are those of parameters that depend on them.", len(v.active), len(p.Bounds), v.Flaw)
+	} else if v.Flaw != "" {
 		o.doubt(`The sandwich adjustment is doubtful here, because %s. Treat the intervals as rough, and compare them with the "bootstrap" method's.`, v.Flaw)
 	} else if names := p.supportedByFewer(v, enoughSupport); names != "" {
 		o.doubt("A few observations decide the width of the intervals for %s, so they may hold the truth less often than they claim. "+
@@ -58,18 +61,11 @@ func (p *Problem) newAdjustment(v *Variability, factor linalg.Cholesky) *Adjustm
 	}
 	root := eigen.Map(func(value float64) float64 { return 1 / math.Sqrt(a.Scale*value) })
 	columns := linalg.Rows(linalg.Mul(factor.L, root, size, size, size), size)
-	newton := make([]float64, size)
 	for b, k := range v.active {
 		factor.SolveUpper(columns[b])
 		for c, j := range v.active {
 			a.Matrix[j*n+k] = columns[b][c]
 		}
-		newton[b] = v.gradient[k]
-	}
-	// It is the minimiser without bounds that is normally distributed, so centre on that.
-	factor.Solve(newton)
-	for b, k := range v.active {
-		a.Centre[k] -= newton[b]
 	}
 	return a
 }
@@ -79,7 +75,7 @@ func (p *Problem) expansion(v *Variability) *Adjustment {
 	at := p.Minimum.X
 	a := &Adjustment{
 		Scale: 1, Centre: slices.Clone(at), Matrix: linalg.Identity(len(at)),
-		minimiser: at, gradient: v.gradient, hessian: v.h,
+		gradient: v.gradient, hessian: v.h,
 	}
 	for j, d := range p.Bounds {
 		a.lowest = append(a.lowest, shortOf(d.Lo, at[j]))

@@ -43,10 +43,10 @@ func white(rows [][]float64, residualsAt []float64) (estimate, covariance []floa
 	return estimate, linalg.Mul(linalg.Mul(bread, meat, 2, 2, 2), bread, 2, 2, 2)
 }
 
-// The adjusted loss must be the normal density that the estimate has, even where a bound holds the minimiser back.
+// The adjusted loss must be the normal density that the estimate has, even beside a bound.
 func TestAdjustedQuadraticIsTheEstimatesDensity(t *testing.T) {
 	random := rand.New(rand.NewPCG(10, 0))
-	for _, slope := range []float64{1, 0.01, -0.1} {
+	for _, slope := range []float64{1, 0.01} {
 		rows := regressionRows(slope)
 		p := newProblem(newRowLoss(leastSquares, rows), 2, domain.Positive, 100)
 		estimate, covariance := white(rows, p.Minimum.X)
@@ -100,15 +100,21 @@ func TestAutoChoosesAndSaysWhy(t *testing.T) {
 		grad[0] -= weight * math.Abs(row[0]) / (1 + math.Exp(margin))
 		return math.Log1p(math.Exp(-margin))
 	}
-	slow := newProblem(newRowLoss(leastSquares, regressionRows(-0.1)), 2, domain.Positive, 10)
+	atBound := func(slope float64) *Problem {
+		rows := regressionRows(0)
+		estimate, _ := white(rows, []float64{0, 0})
+		return newProblem(newRowLoss(leastSquares, regressionRows(slope-estimate[1])), 2, domain.Positive, 10)
+	}
+	slow := atBound(-0.001)
 	slow.Affordable = 5
 	for _, c := range []struct {
 		problem        *Problem
 		method, reason string
 	}{
 		{newProblem(newRowLoss(leastSquares, regressionRows(1)), 2, domain.Positive, 10), "sandwich", "inside its domain"},
-		{newProblem(newRowLoss(leastSquares, regressionRows(-0.1)), 2, domain.Positive, 10), "bootstrap", "boundary for t[2]"},
-		{newProblem(newRowLoss(halfSquares, normalRows(13, 10, 0, 1, 1)), 2, domain.Real, 10), "bootstrap", "10 observations are too few"},
+		{atBound(-0.001), "bootstrap", "boundary for t[2]"},
+		{atBound(-1), "sandwich", "swamp"},
+		{newProblem(newRowLoss(halfSquares, normalRows(13, 10, 0, 1, 1)), 2, domain.Real, 10), "bootstrap", "10 observations for 2"},
 		{slow, "sandwich", "too long"},
 		{newProblem(newRowLoss(leastSquares, twins), 2, domain.Real, 10), "trace", "every combination"},
 		{newProblem(newRowLoss(separated, normalRows(14, 50, 0, 1)), 1, domain.Real, 10), "trace", "level in t[1]"},

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"genbayes/internal/linalg"
 )
 
 const (
@@ -41,23 +43,18 @@ func (p *Problem) enoughRows() bool {
 
 // judge sets the reason, if any, not to trust the sandwich formula.
 func (p *Problem) judge(v *Variability) {
-	at := p.Minimum
-	boundary := p.list(func(j int) bool { return at.AtBoundary[j] })
-	other := p.flawInside(v)
-	v.Flaw = other
-	if boundary != "" {
+	v.Flaw = p.flawInside(v)
+	v.soundInside = v.Flaw == ""
+	if level := p.list(func(j int) bool { return !p.Minimum.AtBoundary[j] && !slices.Contains(v.active, j) }); level != "" {
+		v.Flaw = "the loss is level in " + level
+	} else if boundary := p.list(func(j int) bool { return p.Minimum.AtBoundary[j] }); boundary != "" {
 		v.Flaw = "the minimiser is on the boundary for " + boundary
-		v.onlyBoundary = other == "" && len(v.active) == len(p.Bounds)
 	}
 }
 
 func (p *Problem) flawInside(v *Variability) string {
-	n, total := len(p.Bounds), p.observations()
-	if level := p.list(func(j int) bool { return !slices.Contains(v.active, j) }); level != "" {
-		return "the loss is level in " + level
-	}
 	if !p.enoughRows() {
-		return fmt.Sprintf("%.0f observations are too few for %s", total, count(n, "parameter"))
+		return fmt.Sprintf("the data are too few, with %s for %s", count(int(p.observations()), "observation"), count(len(p.Bounds), "parameter"))
 	}
 	if v.SD == nil {
 		return "the data don't determine every combination of the parameters"
@@ -79,12 +76,14 @@ func (p *Problem) flawInside(v *Variability) string {
 // risesInTwoSDs follows the line on which the others best make up for a change in
 // parameter j. If the adjusted loss were quadratic, it would rise by 2 on each side.
 func (p *Problem) risesInTwoSDs(v *Variability, adjusted func(x, grad []float64) float64, lowest float64, j int) bool {
-	n := len(p.Bounds)
-	theta := make([]float64, n)
+	a, theta := slices.Index(v.active, j), slices.Clone(p.Minimum.X)
+	if a < 0 {
+		return true
+	}
 	for _, side := range []float64{-2, 2} {
 		inside := true
-		for k := range theta {
-			theta[k] = p.Minimum.X[k] + side*v.covariance[j*n+k]/v.SD[j]
+		for b, k := range v.active {
+			theta[k] = p.Minimum.X[k] + side*v.covariance[a*len(v.active)+b]/v.SD[j]
 			inside = inside && p.Bounds[k].Contains(theta[k])
 		}
 		if inside && !(adjusted(theta, nil)-lowest > 0.4) {
@@ -105,6 +104,12 @@ func (p *Problem) supportedByFewer(v *Variability, observations float64) string 
 // Calibration would then magnify its faintest slopes into false certainty.
 func (v *Variability) blind() bool {
 	return len(v.active) == 0 || v.support != nil && !(slices.Max(v.support) >= leastSupport) || math.IsNaN(v.j[0])
+}
+
+// pressed reports whether the loss's slope into a boundary outweighs the noise in its gradient.
+// The bootstrap's rule would mistake that slope for noise, and give far too low a rate.
+func (v *Variability) pressed() bool {
+	return linalg.Dot(v.gradient, v.gradient) > 3*linalg.Trace(v.j, len(v.gradient))
 }
 
 func count(n int, noun string) string {

@@ -10,29 +10,22 @@ import (
 // trace returns tr(H) / tr(J), to which the bootstrap's rate tends in large samples. It needs no
 // resample and no inverse. It is taken at the posterior's mode, which exists where no minimiser does.
 func (p *Problem) trace() float64 {
-	n := len(p.Bounds)
-	rate, mode := 1.0, p.unconstrain(p.Start)
-	budget := 300 + 10*n
-	if n > minimise.MaxDense {
-		budget = 600 // no evaluations go on Hessians
+	rate, start := 1.0, p.Start
+	if p.Minimum.Converged {
+		start = p.OffBoundary()
 	}
 	// The mode moves with the rate, though seldom enough to matter.
 	for range 3 {
-		found := minimise.Minimise(p.energy(rate), mode, nil, minimise.Options{Local: true, Tolerance: 1e-3 * float64(n), MaxEvaluations: budget})
-		if found.Scales == nil {
+		at := p.lossAtMode(rate, start)
+		if at.Scales == nil {
 			break
 		}
-		theta, scales := make([]float64, n), make([]float64, n)
-		for j, u := range found.X {
-			theta[j] = p.chart(j).Constrain(u)
-			scales[j] = math.Abs(p.chart(j).Slope(theta[j])) * min(found.Scales[j], 1e3)
-		}
-		next := p.traceRatio(theta, scales)
+		next := p.traceRatio(at.X, at.Scales)
 		if !positive(next) {
 			break
 		}
 		settled := math.Abs(math.Log(next/rate)) < 0.7
-		if rate, mode = next, found.X; settled || rate > 1 {
+		if rate, start = next, at.X; settled || rate > 1 {
 			break
 		}
 	}

@@ -15,7 +15,7 @@ type Variability struct {
 	Flaw string
 
 	gradient, h, j []float64
-	// active lists the parameters that the rows' gradients respond to. The matrices below cover only them.
+	// active lists the parameters that are neither on a boundary nor level. The matrices below cover only them.
 	active []int
 	// covariance is H⁻¹ J H⁻¹.
 	covariance []float64
@@ -23,8 +23,8 @@ type Variability struct {
 	support []float64
 	// adjustment is nil unless H and J are well conditioned.
 	adjustment *Adjustment
-	// onlyBoundary says that the boundary is the only flaw, and that every parameter is active.
-	onlyBoundary bool
+	// soundInside says that the formula is sound for the active parameters, if the others are held fixed.
+	soundInside bool
 }
 
 // Variability returns nil where the loss's minimum has no Hessian.
@@ -41,9 +41,7 @@ func (p *Problem) measureVariability() *Variability {
 	v := &Variability{gradient: make([]float64, n), h: at.Hessian, j: make([]float64, n*n)}
 	p.Loss.Eval(at.X, v.gradient)
 	for j := range n {
-		// A parameter that enters as its square has no slope at 0, in any row.
-		slopes := v.gradient[j]*v.gradient[j] > 1e-4*v.h[j*n+j]
-		if v.h[j*n+j] > 0 && (at.Level == nil || !at.Level[j]) && (!at.AtBoundary[j] || slopes) {
+		if v.h[j*n+j] > 0 && !at.AtBoundary[j] && (at.Level == nil || !at.Level[j]) {
 			v.active = append(v.active, j)
 		}
 	}

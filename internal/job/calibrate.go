@@ -83,6 +83,12 @@ func (s *Session) runMethod(p *calibrate.Problem) (calibrate.Outcome, error) {
 	if r.Value > 0 {
 		return calibrate.Outcome{Rate: r.Value, Method: "fixed"}, nil
 	}
+	// Unless the job names their number, resamples take a few seconds of one worker at most; longer, if it asked for them.
+	budget := 2e11
+	if r.Method == "auto" {
+		budget = 4e10
+	}
+	p.Affordable = int(max(1, budget/s.resampleCost(p)))
 	switch r.Method {
 	case "sandwich":
 		return p.Sandwich()
@@ -129,9 +135,6 @@ func (s *Session) needProblem() *calibrate.Problem {
 	if p.Start = s.startingPoints()[0]; len(p.Bounds) <= minimise.MaxDense {
 		p.Minimum = s.minimum()
 	}
-	// Unless the job names their number, resamples take about five seconds of one worker at most.
-	const budget = 1e11
-	p.Affordable = int(max(1, budget/s.resampleCost(p)))
 	p.Spread = func(shared []byte, tasks int) ([][]byte, error) {
 		return s.spread("calibrate", "resample", shared, tasks, float64(tasks*calibrate.BatchSize)*s.resampleCost(p)), nil
 	}

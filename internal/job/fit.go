@@ -33,7 +33,7 @@ func (s *Session) fit() (spec.Result, []float64) {
 		Version: spec.Version, Job: s.job, LearningRate: c.report.LearningRate, Calibration: c.report,
 		Sampler: run.report, Summary: s.summarise(run.draws), Data: s.frame.Report, Networks: networks(m), Kernel: s.compiler.Name(),
 	}
-	result.Warnings = slices.Concat(s.frame.Warnings, c.report.Warnings, run.warnings, posterior.Warnings(result.Summary, o.Chains))
+	result.Warnings = slices.Concat(s.frame.Warnings, c.report.Warnings, run.warnings, posterior.Warnings(result.Summary, o.Chains), s.review(c, result.Summary))
 	return result, run.draws
 }
 

@@ -28,7 +28,7 @@ func fillDefaults(o *spec.Sampler, parameters int) float64 {
 
 func prepareMCMC(s *Session, p *plan, c calibration) float64 {
 	const stepsForNUTS, stepOverhead = 8, 10_000
-	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser)
+	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser, c.adjustment != nil)
 	iterations := fillDefaults(&p.Options, len(s.model.Params))
 	return iterations * cmp.Or(p.Options.Spacing, stepsForNUTS) * (loss.Cost(s.loss) + stepOverhead + 500*float64(len(s.model.Params)))
 }

@@ -20,32 +20,40 @@ func (s *Session) minimiseCall() spec.Minimum {
 	return spec.Minimum{Params: named(s.model.Params, r.X), Loss: spec.Number(r.Value), Converged: r.Converged}
 }
 
-// minimum returns the loss's lowest local minimum from a few starts. It panics if
-// the loss has no lower bound, unless the prior holds the posterior back from the fall.
+// minimum returns the best local minimum of the loss from a few starts. The prior has a say in which that is,
+// for a loss can be lowest at absurd values, as discrete ksd is where the model is uniform. It panics
+// if the loss has no lower bound, unless the prior holds the posterior back from the fall.
 func (s *Session) minimum() minimise.Result {
 	f, starts, bounds := s.sampledLoss(), s.startingPoints(), model.Domains(s.model.Params)
 	s.progress("minimise", 0)
-	const mostSearches = 4
+	const mostSearches = 5
 	searches := int(max(1, min(mostSearches, 1e9/(loss.Cost(s.loss)*float64(50+10*len(bounds))))))
 	if s.reduced != nil {
 		searches = 1 // a quadratic has one minimum
 	}
-	best := minimise.Minimise(f, starts[0], bounds, minimise.Options{})
+	// With large covariates, every draw from the prior can land where the loss is flat.
+	neutral := make([]float64, len(bounds))
+	for j, d := range bounds {
+		neutral[j] = minimise.Neutral(d)
+	}
+	starts = slices.Insert(starts, 1, neutral)
+	prior := s.logPrior()
+	thorough := minimise.Options{LogPrior: prior}
+	best := minimise.Minimise(f, starts[0], bounds, thorough)
 	for k, start := range starts[1:min(mostSearches, len(starts))] {
-		// A poor start can run away where a good one would not, so a failure earns more searches.
-		if k+1 >= searches && (best.Converged || len(bounds) > minimise.MaxDense) {
+		// A poor start can run away or stall where a good one would not, so a failure earns more searches.
+		if k+1 >= searches && (best.Converged && !slices.Contains(best.Level, true) || s.reduced != nil || len(bounds) > minimise.MaxDense) {
 			break
 		}
-		other := minimise.Minimise(f, start, bounds, minimise.Options{Local: true})
-		if other.Converged && (!best.Converged || other.Value < best.Value-1e-6*(1+math.Abs(best.Value))) {
-			best = minimise.Minimise(f, other.X, bounds, minimise.Options{})
+		if other := minimise.Minimise(f, start, bounds, minimise.Options{Local: true}); thorough.Prefers(other, best) {
+			best = minimise.Minimise(f, other.X, bounds, thorough)
 		}
 	}
 	if !s.canFall() {
 		best.Unbounded = false // only rounding error can make it seem so
 	}
 	if best.Unbounded {
-		inside, prior := starts[0], s.logPrior()
+		inside := starts[0]
 		if best.Converged {
 			inside = best.X
 		}

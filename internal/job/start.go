@@ -73,7 +73,8 @@ type approximation struct {
 const modeTolerance = 1e-3
 
 // approximate looks for the modes of prior × exp(−rate × loss), from known, unless it is nil, and from other points.
-func (s *Session) approximate(f target.Func, rate float64, known []float64) approximation {
+// only keeps to the first, as a loss that was adjusted around its minimiser requires.
+func (s *Session) approximate(f target.Func, rate float64, known []float64, only bool) approximation {
 	s.progress("minimise", 0)
 	sp, count := s.needSpace(nil), len(s.model.Params)
 	energy := negated(sp.logDensity(f, rate))
@@ -82,6 +83,9 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64) appr
 	starts = starts[:min(searches, len(starts))]
 	if known != nil && energy(sp.unconstrain(known), nil) < energy(sp.unconstrain(starts[0]), nil) {
 		starts = append([][]float64{known}, starts[:len(starts)-1]...)
+	}
+	if only {
+		starts = [][]float64{known}
 	}
 	var found []minimise.Result
 	for _, start := range starts {

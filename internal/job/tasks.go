@@ -15,6 +15,8 @@ func (s *Session) runTask(kind string, shared []byte, index int) []byte {
 	switch kind {
 	case "pairs":
 		return pack(nil, s.unpreparedLoss().(loss.Tiled).Tile(index))
+	case "resample":
+		return s.baseProblem().Task(shared, index)
 	case "chain":
 		return s.chainTask(shared, index)
 	}

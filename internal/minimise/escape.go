@@ -61,7 +61,7 @@ func (s *search) stepIfLower(lengths ...float64) bool {
 
 // explore looks along rays from a minimum. From lower ground it searches again,
 // and so finds either a better minimum or a fall without limit.
-func (s *search) explore(best Result) Result {
+func (s *search) explore(best Result, o Options) Result {
 	for range 4 {
 		if !best.Converged || len(s.x) > MaxDense {
 			break
@@ -82,7 +82,11 @@ func (s *search) explore(best Result) Result {
 		if outcome != converged {
 			break
 		}
-		best = s.result(converged, true)
+		other := s.result(converged, true)
+		if !o.Prefers(other, best) {
+			break
+		}
+		best = other
 	}
 	return best
 }

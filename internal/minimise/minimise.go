@@ -32,6 +32,8 @@ type Options struct {
 	Tolerance float64
 	// MaxEvaluations ends the search early. The default is ample.
 	MaxEvaluations int
+	// LogPrior, if not nil, has a say among local minima: the best is the lowest after it is subtracted.
+	LogPrior target.Func
 }
 
 // Result is where a search ended.
@@ -71,10 +73,22 @@ func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options)
 	}
 	best := s.result(s.settle(), true)
 	if !o.Local {
-		best = s.explore(best)
+		best = s.explore(best, o)
 	}
 	best.Evaluations = s.evaluations
 	return best
+}
+
+// Prefers reports whether a is a better local minimum than b, by more than rounding error.
+func (o Options) Prefers(a, b Result) bool {
+	if !a.Converged || !b.Converged {
+		return a.Converged
+	}
+	gain := b.Value - a.Value
+	if o.LogPrior != nil {
+		gain += o.LogPrior(a.X, nil) - o.LogPrior(b.X, nil)
+	}
+	return gain > 1e-3+1e-8*math.Abs(b.Value)
 }
 
 type status int

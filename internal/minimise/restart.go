@@ -22,7 +22,7 @@ type Restart struct {
 // about how far f will fall, for each parameter, once it has changed.
 func NewRestart(f target.Func, from Result, bounds []domain.Domain, unit float64) *Restart {
 	s := newSearch(f, len(from.X), bounds)
-	s.unit, s.tolerance = unit, 1e-3*unit
+	s.unit, s.tolerance = unit, 3e-4*unit*float64(len(from.X))
 	s.floor = from.Value - 1e3*(math.Abs(from.Value)+unit*float64(len(from.X)))
 	r := &Restart{search: s, from: from, start: slices.Clone(from.X), diagonal: slices.Clone(from.Curvature)}
 	s.metric.diagonal = slices.Clone(from.Curvature)
