@@ -45,10 +45,16 @@ func (s *Session) Call(method string, args []byte, draws []float64) (reply Reply
 		answer = s.calibrate().report
 	case "prior":
 		answer = s.priorCall(r)
+	case "simulate":
+		answer = s.simulateCall(r)
+	case "predictive":
+		answer = s.predictiveCall(r)
 	case "influence":
 		answer = s.influenceCall(r)
 	case "rowInfluence":
 		answer = s.rowInfluenceCall(r)
+	case "study":
+		answer = s.studyCall(r)
 	case "inspect":
 		answer = s.inspectCall()
 	case "readTable":

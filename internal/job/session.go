@@ -10,6 +10,7 @@ import (
 	"genbayes/internal/loss"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
+	"genbayes/internal/predict"
 	"genbayes/internal/spec"
 	"genbayes/internal/table"
 	"genbayes/internal/target"
@@ -37,6 +38,8 @@ type Session struct {
 	robust  []float64
 	zigzag  builtZigzag
 	problem *calibrate.Problem
+
+	predictive *predict.Check
 }
 
 // Open starts a session. data is the table's bytes, or nil if the job has none.

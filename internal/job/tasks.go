@@ -17,6 +17,12 @@ func (s *Session) runTask(kind string, shared []byte, index int) []byte {
 		return pack(nil, s.unpreparedLoss().(loss.Tiled).Tile(index))
 	case "resample":
 		return s.baseProblem().Task(shared, index)
+	case "replicate":
+		return s.replicateTask(shared, index)
+	case "study":
+		return s.studyTask(shared, index)
+	case "population":
+		return s.populationTask(shared, index)
 	case "chain":
 		return s.chainTask(shared, index)
 	}
