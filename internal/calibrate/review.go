@@ -28,7 +28,7 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 		covariance = v.covariance
 		warnings = p.reviewCentres(v, posterior)
 	} else if len(o.Minimisers) >= fewestReplicates && n <= minimise.MaxDense && p.Minimum.Scales != nil {
-		covariance, noise = sampleCovariance(o.Minimisers), 1/float64(len(o.Minimisers))
+		covariance, noise = sampleCovariance(winsorised(o.Minimisers)), 1/float64(len(o.Minimisers))
 		source, advice = "spread of the resamples' minimisers", "One learning rate can't set every parameter's width, so read these intervals with care."
 	} else {
 		return nil
@@ -98,6 +98,22 @@ func (p *Problem) withPrior(covariance []float64) []float64 {
 		sds[j] = math.Sqrt(covariance[j*n+j] - linalg.Dot(grad, grad))
 	}
 	return sds
+}
+
+// winsorised pulls in the values that lie further from their column's median than
+// 1.5 times the central 95% does, so that a few wild resamples don't set the spread.
+func winsorised(rows [][]float64) [][]float64 {
+	n, count := len(rows[0]), len(rows)
+	columns := linalg.Transpose(slices.Concat(rows...), count, n)
+	for _, column := range linalg.Rows(columns, count) {
+		sorted := sortedCopy(column)
+		median := quantile(sorted, 0.5)
+		lowest, highest := median+1.5*(quantile(sorted, 0.025)-median), median+1.5*(quantile(sorted, 0.975)-median)
+		for b, x := range column {
+			column[b] = min(max(x, lowest), highest)
+		}
+	}
+	return linalg.Rows(linalg.Transpose(columns, n, count), n)
 }
 
 func sampleCovariance(rows [][]float64) []float64 {

@@ -82,6 +82,11 @@ func (s *Session) unbounded(consequence string, escape []float64) *fault.Error {
 	if s.job.Loss.Kind == "dfd" {
 		cause = "This happens with sparse data, such as counts that are all 0, or categories and combinations that are never observed."
 	}
+	for _, warning := range s.frame.Warnings {
+		if warning.Code == "constant-column" {
+			cause = warning.Message
+		}
+	}
 	advice, fitting := loss.Alternatives(s.model, s.job.Loss.Kind), loss.Fitting(s.model)
 	safe := []string{"ksd", "mmd", "energy"}
 	if s.model.Discrete() {
@@ -91,7 +96,7 @@ func (s *Session) unbounded(consequence string, escape []float64) *fault.Error {
 		}
 	}
 	if at := slices.IndexFunc(safe, func(kind string) bool { return slices.Contains(fitting, kind) }); at >= 0 {
-		advice = fmt.Sprintf("Set loss.kind to %q, which always has a lower bound.", safe[at])
+		advice = fmt.Sprintf("The %q loss always has a lower bound: set loss.kind to use it.", safe[at])
 	}
 	return fault.New(fault.Unbounded, "The %s loss has no lower bound on these data, %s: it falls without limit as %s. %s %s",
 		s.job.Loss.Kind, consequence, describeEscape(s.model.Params, escape), cause, advice)

@@ -43,7 +43,7 @@ func preparePseudoMarginal(s *Session, p *plan, c calibration) float64 {
 	if lines*float64(1+len(m.Given)+len(m.Noise)+2*len(m.Data)) > estimate.MostStored {
 		panic(fault.New(fault.Limit, "The pseudo-marginal sampler would have to keep more than %d numbers. Lower loss.simulations, or use zigzag.", estimate.MostStored))
 	}
-	p.approximation, p.Loss = s.approximate(s.adjusted(p), p.Rate, c.minimiser), *o
+	p.approximation, p.Loss = s.approximate(s.adjusted(p), p.Rate, c.minimiser, c.adjustment != nil), *o
 	found := s.runPilot(p)
 	p.covariance, p.extra = found.covariance, slices.Concat(found.points...)
 	return fillDefaults(&p.Options, len(m.Params)) * p.Options.Spacing * 60 * float64(o.Simulations) * (float64(rows) + lines/2)

@@ -64,7 +64,7 @@ func prepareZigzag(s *Session, p *plan, c calibration) float64 {
 		panic(fault.New(fault.Limit, "Zig-zag takes at most %d parameters, and this model has %d. Use the nuts sampler.", mostParameters, count))
 	}
 	simulated := loss.IsSimulated(s.model, s.job.Loss)
-	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser)
+	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser, c.adjustment != nil)
 	z := zigzagPlan{pilot: s.runPilot(p)}
 	z.inCharts = p.Adjustment != nil && s.mapLeavesDomain(p, z.pilot)
 	p.extra, p.Loss = z.encode(), s.job.Loss

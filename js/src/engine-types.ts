@@ -1,4 +1,4 @@
-import type { DataSpec, Job, LearningRateMethod, ModelJob, Params } from "./job.js";
+import type { DataSpec, Job, LearningRateMethod, LearningRateSpec, ModelJob, Params } from "./job.js";
 import type {
   BuiltinModel,
   Calibration,
@@ -32,7 +32,10 @@ export interface StudyOptions extends CallOptions {
   datasets?: number;
   /** Rows in each. The default is as many as the job's data have. */
   rows?: number;
-  methods?: (LearningRateMethod | number)[];
+  /** The model's open sizes, where neither columns nor the parameters' names set them. */
+  sizes?: Record<string, number>;
+  /** The default is a rate of 1 and every method that suits the loss. */
+  methods?: (LearningRateMethod | LearningRateSpec | number)[];
   /** Simulate from this model, at `params`, in place of the job's own. The truth is then the population minimiser. */
   generator?: Job["model"];
 }
