@@ -16,7 +16,7 @@ build: engine
 	$(TSX) tools/build/licences.ts
 	$(TSX) site/build.ts
 
-## engine: the API and the command line, without the site's pages
+## engine: the API and the command line, without the site's pages (DEBUG=1 keeps names and line numbers)
 engine: $(MODULES) dist/job.schema.json
 	$(TSX) tools/build/engine.ts
 	$(BIN)/tsc -p js/tsconfig.types.json
@@ -46,7 +46,7 @@ test-go: dist/job.schema.json
 
 ## test-wasm: Go tests inside WebAssembly, with real SIMD kernels (PKG=./wasm/... ARGS='-run Name')
 test-wasm: $(MODULES)
-	$(WASM) go test -exec "$(TSX) '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
+	$(WASM) go test -ldflags=-s=0 -exec "node --import '$(CURDIR)/node_modules/tsx/dist/loader.mjs' '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
 
 test-js: build browser
 	$(TSX) --test js/test/*.test.*

@@ -1,16 +1,19 @@
 // The pool and the Go bridge, on an engine that misbehaves to order.
 import assert from "node:assert/strict";
 import { getEventListeners } from "node:events";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { goWasm, root } from "../../tools/build/files.ts";
+import { goWasm, publish, root } from "../../tools/build/files.ts";
+import { tighten } from "../../tools/build/tighten/index.ts";
 import { nodePlatform } from "../src/pool/node.ts";
 import { Pool } from "../src/pool/pool.ts";
 
 const at = (path) => pathToFileURL(join(root, path));
 goWasm("build", "-o", "build/faulty.wasm", "./wasm/testdata/faulty");
-const platform = nodePlatform(at("build/faulty.wasm"), at("dist/worker.cjs"));
+publish(join(root, "build/faulty-tight.wasm"), tighten(readFileSync(at("build/faulty.wasm"))));
+const platform = nodePlatform(at("build/faulty-tight.wasm"), at("dist/worker.cjs"));
 
 async function startPool(t, size, on = platform) {
   const pool = new Pool(on, size, true);

@@ -1,23 +1,40 @@
 // Builds the engine and the API: the page's files in build/site, and Node's in dist.
-import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { goWasm, publish, root, wasmExecPath } from "./files.js";
+import { tighten } from "./tighten/index.js";
 
 const site = (file: string) => join(root, "build/site", file);
 const dist = (file: string) => join(root, "dist", file);
 
-function buildGo(): void {
-  const [target, temporary] = [site("genbayes.wasm"), join(root, `build/engine.${process.pid}.tmp`)];
-  mkdirSync(site(""), { recursive: true });
+function link(): Buffer {
+  const [linked, temporary] = [join(root, "build/linked.wasm"), join(root, `build/linked.${process.pid}.tmp`)];
+  mkdirSync(join(root, "build"), { recursive: true });
   try {
     // Go doesn't link again when the file that it is to write is up to date.
-    if (existsSync(target)) copyFileSync(target, temporary);
-    goWasm("build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", temporary, "./wasm");
-    publish(target, readFileSync(temporary));
+    if (existsSync(linked)) copyFileSync(linked, temporary);
+    goWasm("build", "-trimpath", "-buildvcs=false", "-o", temporary, "./wasm");
+    const module = readFileSync(temporary);
+    publish(linked, module);
+    return module;
   } finally {
     rmSync(temporary, { force: true });
   }
+}
+
+/** With DEBUG=1, profiles have names and stack traces have lines. */
+function buildGo(): void {
+  const [module, target, stamp] = [link(), site("genbayes.wasm"), join(root, "build/engine.stamp")];
+  const debug = process.env.DEBUG === "1";
+  const hash = createHash("sha256").update(module).update(String(debug));
+  const folder = join(root, "tools/build/tighten");
+  for (const file of readdirSync(folder)) hash.update(readFileSync(join(folder, file)));
+  const inputs = hash.digest("hex");
+  if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, "utf8") === inputs) return;
+  publish(target, tighten(module, { debug }));
+  publish(stamp, inputs);
 }
 
 const alias = { "go:wasm_exec": wasmExecPath() };

@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -17,7 +17,9 @@ export function publish(path: string, contents: string | Uint8Array, mode = 0o64
 /** Runs the go command for WebAssembly, and returns what it prints. */
 export function goWasm(...args: string[]): string {
   const env = { ...process.env, GOOS: "js", GOARCH: "wasm" };
-  return execFileSync("go", args, { cwd: root, env, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }).trim();
+  const go = spawnSync("go", args, { cwd: root, env, encoding: "utf8" });
+  if (go.status !== 0) throw new Error(`go ${args[0]} failed:\n${go.error?.message ?? go.stderr}`);
+  return go.stdout.trim();
 }
 
 /** The JavaScript half of Go's runtime. It must come from the Go that built the module. */

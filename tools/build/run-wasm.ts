@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { instantiateGo } from "../../js/src/worker/go.js";
 import { wasmExecPath } from "./files.js";
+import { tighten } from "./tighten/index.js";
 
 Object.assign(globalThis, { fs, path });
 createRequire(import.meta.url)(wasmExecPath());
@@ -19,4 +20,6 @@ process.on("beforeExit", () => {
   console.error("The Go program is waiting for something that can't happen.");
   process.exit(1);
 });
-await go.run(await instantiateGo(go, await WebAssembly.compile(fs.readFileSync(go.argv[0]))));
+// Tests run on code that is rewritten as the engine's is, but their messages need line numbers.
+const program = tighten(fs.readFileSync(go.argv[0]), { debug: true });
+await go.run(await instantiateGo(go, await WebAssembly.compile(new Uint8Array(program))));

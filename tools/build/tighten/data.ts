@@ -1,0 +1,89 @@
+// The module's initial memory, and the tables in it that only a printed stack trace reads.
+import { leb, list, Op, Reader, sized } from "./binary.js";
+
+/** Go leaves out every run of zeros, and its 60,000 segment headers cost more than the zeros do once compressed. */
+export function readMemory(section: Buffer): Buffer {
+  const reader = new Reader(section);
+  const segments = reader.list(() => {
+    reader.at += 2; // memory 0, i32.const
+    const address = reader.number();
+    reader.at += 1; // end
+    return { address, bytes: reader.sized() };
+  });
+  const memory = Buffer.alloc(segments.reduce((end, { address, bytes }) => Math.max(end, address + bytes.length), 0));
+  for (const { address, bytes } of segments) memory.set(bytes, address);
+  return memory;
+}
+
+export function writeMemory(memory: Buffer): Buffer {
+  return list([Buffer.concat([Buffer.from([0, Op.i32Const, ...leb(0), Op.end]), sized(memory)])]);
+}
+
+// The layouts of runtime.moduledata and runtime._func in Go 1.26.
+const HEADER = Buffer.from([0xf1, 0xff, 0xff, 0xff, 0, 0, 1, 8]);
+const MODULE = { cutab: 32, filetab: 56, pctab: 80, pclntable: 104, ftab: 128, gofunc: 320 };
+const FUNC = { pcsp: 16, pcfile: 20, pcln: 24, npcdata: 28, cuOffset: 32, startLine: 36, nfuncdata: 43, size: 44 };
+/** Unsafe points, inlined calls and live arguments. WebAssembly has no asynchronous preemption. */
+const UNUSED_PCDATA = [0, 2, 3];
+/** Inlined calls, and the layout and liveness of arguments. */
+const UNUSED_FUNCDATA = [3, 5, 6];
+const NO_FUNCDATA = 0xffffffff;
+
+/** Drops files, lines, arguments and inlined calls from stack traces. They still name each function. */
+export function dropTraceTables(memory: Buffer): void {
+  const word = (address: number) => memory.readUInt32LE(address);
+  const pointer = Buffer.alloc(8);
+  pointer.writeUInt32LE(memory.indexOf(HEADER));
+  let module = -1;
+  do module = memory.indexOf(pointer, module + 1);
+  while (word(module + 8) !== pointer.readUInt32LE() + word(pointer.readUInt32LE() + 32));
+  const field = (name: keyof typeof MODULE) => word(module + MODULE[name]);
+  const lengthOf = (name: keyof typeof MODULE) => word(module + MODULE[name] + 8);
+
+  const pcFields = new Map<number, boolean>(); // address → whether it is kept
+  const dataFields = new Map<number, boolean>();
+  for (let i = 0; i < lengthOf("ftab") - 1; i++) {
+    const func = field("pclntable") + word(field("ftab") + 8 * i + 4);
+    pcFields
+      .set(func + FUNC.pcsp, true)
+      .set(func + FUNC.pcfile, false)
+      .set(func + FUNC.pcln, false);
+    memory.writeUInt32LE(0, func + FUNC.cuOffset);
+    memory.writeUInt32LE(0, func + FUNC.startLine);
+    const tables = word(func + FUNC.npcdata);
+    for (let k = 0; k < tables; k++) pcFields.set(func + FUNC.size + 4 * k, !UNUSED_PCDATA.includes(k));
+    for (let k = 0; k < memory[func + FUNC.nfuncdata]; k++) {
+      dataFields.set(func + FUNC.size + 4 * (tables + k), !UNUSED_FUNCDATA.includes(k));
+    }
+  }
+  clearUnused(memory, field("pctab"), pcFields, 0);
+  clearUnused(memory, field("gofunc"), dataFields, NO_FUNCDATA);
+  memory.fill(0, field("cutab"), field("cutab") + 4 * lengthOf("cutab"));
+  memory.fill(0, field("filetab"), field("filetab") + lengthOf("filetab"));
+}
+
+/** Each field holds the offset of a table, which runs up to the next one. Functions share equal tables. */
+function clearUnused(memory: Buffer, base: number, fields: Map<number, boolean>, none: number): void {
+  const kept = new Map<number, boolean>();
+  for (const [address, keep] of fields) {
+    const offset = memory.readUInt32LE(address);
+    if (offset !== none) kept.set(offset, keep || kept.get(offset) === true);
+    if (!keep) memory.writeUInt32LE(none, address);
+  }
+  const offsets = [...kept.keys()].sort((a, b) => a - b);
+  const tables = Buffer.from(memory.subarray(base, base + offsets[offsets.length - 1]));
+  // Tables are moved together, each keeping its alignment. The last has no known end, so it stays.
+  const moved = new Map<number, number>();
+  let end = offsets[0];
+  memory.fill(0, base + end, base + tables.length);
+  for (const [i, offset] of offsets.slice(0, -1).entries()) {
+    if (!kept.get(offset)) continue;
+    if (none === NO_FUNCDATA) end += (offset - end) % 8;
+    moved.set(offset, end);
+    end += tables.copy(memory, base + end, offset, offsets[i + 1]);
+  }
+  for (const address of fields.keys()) {
+    const offset = memory.readUInt32LE(address);
+    memory.writeUInt32LE(moved.get(offset) ?? offset, address);
+  }
+}
