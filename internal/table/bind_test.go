@@ -114,6 +114,8 @@ func TestBindings(t *testing.T) {
 		{"categories and an intercept", "y,g,s\n1,b,yes\n2,a,no\n", regression, Binding{Intercept: true}, "[[intercept g=b s] [y]] [[[1 1] [1 0] [1 0]] [[1 2]]] [1 1]", ""},
 		{"two text columns", "y,g,h\n1,b,u\n2,a,v\n", regression, Binding{}, "[[g=a g=b h=v] [y]] [[[0 1] [1 0] [0 1]] [[1 2]]] [1 1]", ""},
 		{"categories alike", "y,g\n1,Male\n2,male\n", regression, Binding{Intercept: true}, "[[intercept g=male] [y]] [[[1 1] [0 1]] [[1 2]]] [1 1]", "spell them alike"},
+		{"remarks", "y,v,site,note\n1,4,here,odd\n2,9,here,\n3,9,here,\n", regression, Binding{}, "[[v] [y]] [[[4 9 9]] [[1 2 3]]] [1 1 1]", `Not used: "site" and "note"`},
+		{"a slip in a category", "y,g\n1,rde\n" + strings.Repeat("1,red\n", 20), regression, Binding{}, "[[g=rde g=red] [y]] [[[1 0] [0 1]] [[1 1]]] [1 20]", `one row of "rde"`},
 		{"intercept alone", "v\n1\n2\n", regression, Binding{Intercept: true}, "[[intercept] [v]] [[[1 1]] [[1 2]]] [1 1]", ""},
 		{"transform before the domain", "v\n4\n9\n", []Variable{scalar("x", domain.Domain{Name: "int", Lo: 2, Hi: 3, Step: 1})}, Binding{Transform: map[string][]string{"x": {"sqrt"}}}, "[[v]] [[[2 3]]] [1 1]", ""},
 		{"transform spares codes", "y,v,g\n1,4,a\n2,9,b\n", regression, Binding{Intercept: true, Transform: map[string][]string{"z": {"sqrt"}}}, "[[intercept v g=b] [y]] [[[1 1] [2 3] [0 1]] [[1 2]]] [1 1]", ""},

@@ -123,6 +123,7 @@ func (b *binder) indicators(c *column, keepFirst bool, before int) []coordinate 
 	levels := slices.Sorted(maps.Keys(index))
 	checkSize(len(b.rows), before+len(levels))
 	b.warnOfSpellings(c, levels)
+	b.warnOfLoners(c, levels, index, codes)
 	if keepFirst {
 		b.note("The text column %s became %s, one for each of its values.", quote(c.name), counted(len(levels), "indicator"))
 	} else {
@@ -150,6 +151,24 @@ func (b *binder) warnOfSpellings(c *column, levels []string) {
 			return
 		}
 		seen[strings.ToLower(level)] = level
+	}
+}
+
+// warnOfLoners points to categories of one observation, which in a table of any size are often slips.
+func (b *binder) warnOfLoners(c *column, levels []string, index map[string]int32, codes []int32) {
+	const fewestRows = 20
+	totals := make([]float64, len(levels))
+	for i, code := range codes {
+		totals[code] += b.weights[i]
+	}
+	var loners []string
+	for _, level := range levels {
+		if totals[index[level]] == 1 {
+			loners = append(loners, quote(level))
+		}
+	}
+	if loners != nil && len(codes) >= fewestRows {
+		b.warn("rare-category", "Column %s has only one row of %s. Check the spelling, or merge rare categories.", quote(c.name), fault.List(loners, 5))
 	}
 }
 

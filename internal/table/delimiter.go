@@ -59,6 +59,7 @@ func (t *Table) detectDelimiter(text []byte) byte {
 	if delimiter == ',' || delimiter == ' ' {
 		whole := takeSample(newScanner(text, noDelimiter))
 		if t.isOneColumn(whole, best, delimiter) {
+			t.note("Each line was read as one number. If %q parts columns, set data.delimiter.", string(delimiter))
 			return noDelimiter
 		}
 	}

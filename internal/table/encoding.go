@@ -38,6 +38,12 @@ func (t *Table) decode(data []byte, encoding string) []byte {
 	}
 	if encoding == "" {
 		encoding = detectEncoding(data)
+		if encoding == "windows-1252" && mostlyUTF8(data) {
+			t.note("Some bytes are not valid UTF-8, and were replaced with \ufffd.")
+			data, encoding = bytes.ToValidUTF8(data, []byte("\ufffd")), "utf-8"
+		} else if encoding == "windows-1252" {
+			t.note("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.")
+		}
 	}
 	text := data
 	switch encoding {
@@ -85,6 +91,22 @@ func detectEncoding(data []byte) string {
 		return "utf-8"
 	}
 	return "windows-1252"
+}
+
+// mostlyUTF8 tells UTF-8 with a few damaged bytes from a code page, whose accented letters seldom make valid sequences.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for i := 0; i < len(data); i++ {
+		if data[i] < utf8.RuneSelf {
+			continue
+		}
+		if _, size := utf8.DecodeRune(data[i:]); size > 1 {
+			balance, i = balance+1, i+size-1
+		} else {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) []byte {

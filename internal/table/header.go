@@ -23,6 +23,9 @@ func (t *Table) findLayout(s sample, header *bool) layout {
 		full := slices.IndexFunc(s.rows, func(r record) bool { return r.extent() >= s.extent() || r.count(kind.value) > 0 })
 		return layout{start: max(full, 0)}
 	}
+	if len(s.rows) == 1 && s.rows[0].count(func(k kind) bool { return k == kindNumber }) == 0 {
+		return layout{header: &s.rows[0], start: 1} // with no rows to go by, "y" is a name and not a yes
+	}
 	if first < 0 { // nothing but text
 		first = max(slices.IndexFunc(s.rows, s.namesAll), 0) + 1
 	}

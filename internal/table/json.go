@@ -23,9 +23,19 @@ func looksLikeJSON(text []byte) bool {
 	return false
 }
 
-func (t *Table) readJSON(text []byte, o Options) {
+// unfenced finds the text inside a Markdown code fence, and below any comments.
+func unfenced(text []byte) (start, end int) {
+	s := jsonScanner{text: text}
+	for s.peek() == '`' || s.peek() == '#' || s.peek() == '/' {
+		for s.at < len(text) && text[s.at] != '\n' {
+			s.at++
+		}
+	}
+	return s.at, max(s.at, len(bytes.TrimRight(text, "` \r\n")))
+}
+
+func (t *Table) readJSON(s *jsonScanner, o Options) {
 	t.reading.Format, t.reading.Header = "json", true
-	s := &jsonScanner{text: text}
 	if s.peek() == '[' {
 		t.readJSONArray(s, o)
 	} else {

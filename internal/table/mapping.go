@@ -228,8 +228,8 @@ func (b *binder) holdsValues(c *column) bool {
 	return !c.categorical() || c.trues > 0 && c.falses > 0 || b.mostlyDecorated(c)
 }
 
-// namesRows reports whether a text column has too many different values to be categories.
-func (b *binder) namesRows(c *column) bool {
+// isCategories reports whether a text column could be a covariate: not names of rows, not remarks, and not all one value.
+func (b *binder) isCategories(c *column) bool {
 	seen, total := map[string]bool{}, 0
 	for _, x := range c.cells[:min(len(c.cells), 4*MaxLevels)] {
 		if x.isText() {
@@ -237,14 +237,17 @@ func (b *binder) namesRows(c *column) bool {
 			total++
 		}
 	}
-	return b.frequency == nil && total > 4 && 10*len(seen) > 9*total || len(seen) > MaxLevels
+	if b.frequency == nil && total > 4 && 10*len(seen) > 9*total || len(seen) > MaxLevels || 2*c.missing() > len(c.cells) {
+		return false
+	}
+	return len(seen) > 1 || c.numbers > 0 || slices.ContainsFunc(c.cells, func(x cell) bool { return x.isText() && !seen[string(x.text(b.words))] })
 }
 
 // byCount gives the last variable every column that it could use, if it takes that many.
 func (b *binder) byCount(v int, free []*column) []*column {
 	variable := b.variables[v]
 	usable := slices.DeleteFunc(slices.Clone(free), func(c *column) bool {
-		return !b.holdsValues(c) && (!variable.Given || b.namesRows(c))
+		return !b.holdsValues(c) && (!variable.Given || !b.isCategories(c))
 	})
 	switch {
 	case len(usable) == 0 && v == b.interceptVariable():

@@ -49,6 +49,7 @@ var layouts = []struct{ name, text, want, said string }{
 	{"UTF-16", inUTF16("\ufeffa\tb\r\n1\t2.5\r\n3\t-4\r\n5\t1234.5\r\n", binary.LittleEndian), clean, ""},
 	{"UTF-16 with no mark", inUTF16("a,b\n1,2.5\n3,-4\n5,1234.5\n", binary.BigEndian), clean, ""},
 	{"Windows-1252", "L\xe4nge;\x80\n1;2,5\n", "Länge|€ / 1|2.5", ""},
+	{"UTF-8 with a bad byte", "Länge,Höhe,a\xff\n1,2,3\n", "Länge|Höhe|a\ufffd / 1|2|3", "not valid UTF-8"},
 	{"line ends", "a,b\r1,2.5\r\r\n3,-4\n5,1234.5\r\x1a", clean, ""},
 	{"semicolons", "a;b\n1;2,5\n3;-4\n5;1.234,5\n", clean, ""},
 	{"pipes", "a|b\n1|2.5\n3|-4\n5|1234.5\n", clean, ""},
@@ -124,6 +125,7 @@ var layouts = []struct{ name, text, want, said string }{
 	{"JSON split", `{"columns":["a","b"],"index":[0,1,2],"data":[[1,2.5],[3,-4],[5,1234.5]]}`, clean, ""},
 	{"JSON wrapped", `{"count":3,"rows":[{"a":1,"b":2.5},{"a":3,"b":-4},{"a":5,"b":1234.5}]}`, clean, `"rows"`},
 	{"JSON with gaps", `[{"a":NaN},{"a":1.234,"b":true},{"a":null}]`, "a|b / | / 1.234|true / |", ""},
+	{"JSON in a fence", "```json\n// pasted\n{\"a\":[1,3,5],\"b\":[2.5,-4,1234.5]}\n```\n", clean, ""},
 	{"JSON values", `[1, 2]`, "column 1 / 1 / 2", ""},
 	{"brackets in names", "[mm],[kg]\n1,2\n", "[mm]|[kg] / 1|2", ""},
 }
@@ -173,6 +175,7 @@ var unreadable = []struct {
 	{" \n", "empty", 0},
 	{"a,b\n", "no rows", 0},
 	{"x\n", "no rows", 0},
+	{"y,year\n", "no rows", 0},
 	{"[]", "no rows", 0},
 	{"\x1f\x8b\x08", "compressed", 0},
 	{"a\x00\x01\x02 binary junk", "not text", 0},

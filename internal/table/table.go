@@ -58,8 +58,8 @@ func Read(data []byte, o Options) (_ *Table, err error) {
 		return nil, fault.New(fault.Job, `data.decimal must be "." or ",", not %q.`, o.Decimal)
 	}
 	text := t.decode(data, o.Encoding)
-	if o.Delimiter == "" && looksLikeJSON(text) {
-		t.readJSON(text, o)
+	if start, end := unfenced(text); o.Delimiter == "" && looksLikeJSON(text[start:end]) {
+		t.readJSON(&jsonScanner{text: text[:end], at: start}, o)
 	} else {
 		t.readDelimited(text, o)
 	}
