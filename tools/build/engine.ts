@@ -9,13 +9,29 @@ import { tighten } from "./tighten/index.js";
 const site = (file: string) => join(root, "build/site", file);
 const dist = (file: string) => join(root, "dist", file);
 
+/** Packages with no inner loops, which are much smaller without inlining. */
+const NOT_INLINED = [
+  ...["calibrate", "fault", "job", "kernel/simd", "lang", "model", "spec", "study"].map(
+    (name) => `genbayes/internal/${name}`,
+  ),
+  ...["encoding/json", "fmt", "os", "reflect", "syscall", "syscall/js", "time"],
+];
+
 function link(): Buffer {
   const [linked, temporary] = [join(root, "build/linked.wasm"), join(root, `build/linked.${process.pid}.tmp`)];
   mkdirSync(join(root, "build"), { recursive: true });
   try {
     // Go doesn't link again when the file that it is to write is up to date.
     if (existsSync(linked)) copyFileSync(linked, temporary);
-    goWasm("build", "-trimpath", "-buildvcs=false", "-o", temporary, "./wasm");
+    goWasm(
+      "build",
+      "-trimpath",
+      "-buildvcs=false",
+      ...NOT_INLINED.map((name) => `-gcflags=${name}=-l`),
+      "-o",
+      temporary,
+      "./wasm",
+    );
     const module = readFileSync(temporary);
     publish(linked, module);
     return module;

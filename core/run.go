@@ -1,0 +1,143 @@
+package core
+
+import (
+	"context"
+	"encoding/json"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/job"
+)
+
+type arguments map[string]any
+
+func call[T any](ctx context.Context, method string, j Job, args arguments) (value T, draws []float64, err error) {
+	r := &run{ctx: ctx, workers: make([]worker, runtime.GOMAXPROCS(0))}
+	if r.data, err = takeData(&j); err != nil {
+		return value, nil, err
+	}
+	argsText := []byte("{}")
+	if r.job, err = json.Marshal(j); err == nil && args != nil {
+		argsText, err = json.Marshal(args)
+	}
+	if err != nil {
+		return value, nil, fault.New(fault.Job, "The job can't be written as JSON: %v.", err)
+	}
+	defer r.close()
+	var reply job.Reply
+	err = r.on(&r.workers[0], func(s *job.Session) (err error) {
+		reply, err = s.Call(method, argsText, nil)
+		return err
+	})
+	if ctx.Err() != nil {
+		return value, nil, ctx.Err()
+	}
+	if err == nil {
+		err = json.Unmarshal(reply.JSON, &value)
+	}
+	return value, reply.Draws, err
+}
+
+// takeData moves the data's content out of the job.
+func takeData(j *Job) (content []byte, err error) {
+	d := &j.Data
+	if d.URL != "" || d.Path != "" || j.Model.Path != "" {
+		return nil, fault.New(fault.Job, "Package core reads no files or URLs. Give the model as Source, and the data as Bytes.")
+	}
+	for _, source := range [][]byte{[]byte(d.Text), d.Bytes, d.Table} {
+		if len(source) > 0 && content != nil {
+			return nil, fault.New(fault.Job, "Data takes only one of Text, Bytes and Table.")
+		} else if len(source) > 0 {
+			content = source
+		}
+	}
+	if len(d.Bytes) == 0 {
+		d.Encoding = "" // the text is decoded already
+	}
+	d.Text, d.Bytes, d.Table = "", nil, nil
+	return content, nil
+}
+
+// run is one call. Its first worker leads, and the others open the job when tasks are spread.
+type run struct {
+	ctx       context.Context
+	job, data []byte
+	workers   []worker
+}
+
+type worker struct {
+	session *job.Session
+	inTask  bool
+}
+
+// stopped unwinds a session from its progress callback, which is the only place where long work pauses.
+type stopped struct{}
+
+// on runs work on a worker's session.
+func (r *run) on(w *worker, work func(*job.Session) error) (err error) {
+	defer func() {
+		switch caught := recover().(type) {
+		case nil:
+		case stopped:
+			err = r.ctx.Err()
+		default:
+			// A panic on one of these goroutines would end the caller's program, with no way to recover it.
+			err = fault.New(fault.Internal, "The engine failed, which is a bug in genbayes: %v", caught)
+		}
+	}()
+	r.checkStopped(job.Progress{})
+	if w.session == nil {
+		spread := func(_ string, shared []byte, tasks int) ([][]byte, error) { return r.spread(w, shared, tasks) }
+		if w.session, err = job.Open(r.job, r.data, job.Host{Progress: r.checkStopped, Spread: spread}); err != nil {
+			return err
+		}
+	}
+	return work(w.session)
+}
+
+func (r *run) checkStopped(job.Progress) {
+	if r.ctx.Err() != nil {
+		panic(stopped{})
+	}
+}
+
+func (r *run) spread(from *worker, shared []byte, tasks int) ([][]byte, error) {
+	outputs, errs := make([][]byte, tasks), make([]error, tasks)
+	var next atomic.Int64
+	work := func(w *worker) {
+		defer func(was bool) { w.inTask = was }(w.inTask)
+		w.inTask = true
+		for index := int(next.Add(1) - 1); index < tasks; index = int(next.Add(1) - 1) {
+			errs[index] = r.on(w, func(s *job.Session) (err error) {
+				outputs[index], err = s.Task(shared, index)
+				return err
+			})
+			if errs[index] != nil {
+				next.Store(int64(tasks))
+			}
+		}
+	}
+	var helpers sync.WaitGroup
+	// The workers are already shared out when a task spreads.
+	for i := 1; !from.inTask && i < min(len(r.workers), tasks); i++ {
+		helpers.Go(func() { work(&r.workers[i]) })
+	}
+	work(from)
+	helpers.Wait()
+	for _, err := range errs {
+		if err != nil {
+			return nil, err
+		}
+	}
+	return outputs, nil
+}
+
+func (r *run) close() {
+	for _, w := range r.workers {
+		if w.session != nil {
+			w.session.Close()
+		}
+	}
+}
