@@ -1,6 +1,6 @@
 // Package influence finds how a posterior moves when one observation is added, from draws alone.
 //
-// Adding a row changes the log density by some δ(θ), to first order in the row's weight. The
+// Adding a row changes the log density by some δ(θ). To first order in δ, the
 // density then changes by itself times δ less its mean, and any posterior mean by its covariance with δ.
 package influence
 
@@ -15,22 +15,25 @@ import (
 
 // Posterior is a loss with its learning rate, and draws from what they give.
 type Posterior struct {
-	Loss  target.Loss
-	Rate  float64
-	Draws [][]float64 // by draw
+	Loss target.Loss
+	// Diagonal is set if the loss is a double sum, and gives each row's term with itself.
+	Diagonal target.Loss
+	Rate     float64
+	Draws    [][]float64 // by draw
 	// Move maps a draw to where a row's term is read, and may be nil.
 	Move     func(theta []float64) []float64
 	Products target.Products
 	Progress func(fraction float64)
 }
 
-// changes visits each draw with δ for rows [first, first+count).
+// changes visits each draw with δ for rows [first, first+count). For a row
+// that is in the data, δ is what it adds to the others; for one of weight 0, what it would add.
 func (p Posterior) changes(first, count int, visit func(draw int, change []float64)) {
-	n, sides := 0.0, p.Loss.Sides()
-	for _, w := range p.Loss.Weights() {
+	n, weights := 0.0, p.Loss.Weights()
+	for _, w := range weights {
 		n += w
 	}
-	change := make([]float64, count)
+	change, own := make([]float64, count), make([]float64, count)
 	for k, theta := range p.Draws {
 		if p.Progress != nil && k%16 == 0 {
 			p.Progress(float64(k) / float64(len(p.Draws)))
@@ -38,13 +41,20 @@ func (p Posterior) changes(first, count int, visit func(draw int, change []float
 		if p.Move != nil {
 			theta = p.Move(theta)
 		}
-		p.Loss.Rows(theta, first, change)
-		diluted := 0.0 // a double sum is divided by n, which grows too
-		if sides > 1 {
-			diluted = (sides - 1) * p.Loss.Eval(theta, nil) / n
+		if p.Loss.Rows(theta, first, change); p.Diagonal != nil {
+			// A row joins a double sum on both sides and once with itself, and changes the n that divides it.
+			p.Diagonal.Rows(theta, first, own)
+			whole := p.Loss.Eval(theta, nil)
+			for i, term := range change {
+				joins := 1.0
+				if weights[first+i] > 0 {
+					joins = -1
+				}
+				change[i] = (2*n*term + joins*own[i] - whole) / (n + joins)
+			}
 		}
-		for i, term := range change {
-			change[i] = -p.Rate * (sides*term - diluted)
+		for i := range change {
+			change[i] *= -p.Rate
 		}
 		visit(k, change)
 	}
@@ -114,14 +124,14 @@ func (f Function) Sizes() []float64 {
 	return sizes
 }
 
-// Shifts returns, by quantity and then row, the derivative of a quantity's posterior mean. Each has a value for every draw.
+// Shifts returns, by quantity and then row, the change in a quantity's posterior mean. Each has a value for every draw.
 func (f Function) Shifts(quantities [][]float64) [][]float64 {
 	shifts := make([]float64, len(quantities)*len(f.weights))
 	f.Products.Dots(shifts, quantities, f.weights)
 	return linalg.Rows(shifts, len(f.weights))
 }
 
-// Density returns a grid and, by row, the derivative there of a quantity's smoothed marginal density.
+// Density returns a grid and, by row, the change there in a quantity's smoothed marginal density.
 func (f Function) Density(values []float64) (grid []float64, change [][]float64) {
 	const points = 64
 	sorted := slices.Sorted(slices.Values(values))

@@ -4,9 +4,11 @@ import (
 	"slices"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/graph"
 	"genbayes/internal/influence"
 	"genbayes/internal/linalg"
 	"genbayes/internal/loss"
+	"genbayes/internal/loss/stein"
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
 )
@@ -42,6 +44,10 @@ func (s *Session) influenced(r request, on *Session, mostDraws int) influence.Po
 	p := influence.Posterior{
 		Loss: l, Rate: args.LearningRate, Products: s.compiler, Progress: func(fraction float64) { s.progress("summarise", fraction) },
 		Draws: s.posteriorDraws(r, int(max(fewestDraws, min(float64(mostDraws), budget/loss.Cost(l))))),
+	}
+	if pairwise, ok := l.(stein.Pairwise); ok {
+		term, table, others := pairwise.PairTerm()
+		p.Diagonal = loss.NewSum(on.lossSetup(), on.model.Graph.Substitute([]graph.Node{term}, others, table.Inputs)...)
 	}
 	if method := s.job.LearningRate.Method; args.LearningRate != 1 || method != "auto" && method != "sandwich" {
 		return p

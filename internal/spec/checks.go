@@ -47,7 +47,7 @@ type Density struct {
 
 // Influence says how the posterior moves when a point is added.
 type Influence struct {
-	// MeanShift holds, by name and point, the derivative of the posterior mean in the point's weight.
+	// MeanShift holds, by name and point, how far the posterior mean moves, to first order.
 	MeanShift map[string]Numbers `json:"meanShift"`
 	// Size is the sd over the posterior of the change in its log density.
 	Size    Numbers                  `json:"size"`

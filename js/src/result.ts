@@ -182,7 +182,7 @@ export interface PredictiveCheck {
 
 /** How the posterior moves when a point is added. */
 export interface Influence {
-  /** Name → for each point, the derivative of the posterior mean in the point's weight, in observations. */
+  /** Name → for each point, how far the posterior mean moves when it is added, to first order. */
   meanShift: Record<string, number[]>;
   /** For each point, the sd over the posterior of the change in its log density. It bounds every shift, in posterior sds. */
   size: number[];
