@@ -2,8 +2,10 @@ package calibrate
 
 import (
 	"fmt"
+	"slices"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/linalg"
 	"genbayes/internal/minimise"
 )
 
@@ -44,8 +46,26 @@ func (p *Problem) Auto(replicates int) (Outcome, error) {
 	return p.lastResort(v.Flaw + ", and " + cause), nil
 }
 
+// sandwichBecause also allows for the noise in the sandwich sds, as Student's t does for a sample's.
+// An sd that rests on s of n observations has 2 / (1/s − 1/n) degrees of freedom (Satterthwaite 1946).
 func (p *Problem) sandwichBecause(reason string) (Outcome, error) {
 	o, err := p.Sandwich()
+	v, total := p.variability, p.observations()
+	size, stretches := len(v.active), make([]float64, len(v.active))
+	for a, support := range v.support {
+		// This is t's 97.5% point over the normal's, to first order.
+		stretches[a] = 1 + (1+critical*critical)/8*(1/support-1/total)
+	}
+	if most := slices.Max(stretches); most > 1.02 {
+		covariance, h := slices.Clone(v.covariance), submatrix(v.h, len(p.Bounds), v.active)
+		for k := range covariance {
+			covariance[k] *= stretches[k/size] * stretches[k%size]
+		}
+		if wider := p.newAdjustment(v, linalg.Mul(linalg.Mul(h, covariance, size, size, size), h, size, size, size)); wider != nil {
+			o.Adjustment = wider
+			reason += fmt.Sprintf(" The intervals are widened by up to %.0f%%, because their widths are themselves estimates.", 100*(most-1))
+		}
+	}
 	o.Reason = reason
 	return o, err
 }

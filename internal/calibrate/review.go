@@ -48,7 +48,7 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 			least = min(least, share)
 		}
 		// Only auto promises the right width. Those who name a rate may want caution.
-		if wide[j] = o.Reason != "" && share/slack > 1.3; wide[j] {
+		if wide[j] = o.Reason != "" && share/slack > 1.35; wide[j] {
 			most = max(most, share)
 		}
 	}

@@ -34,12 +34,13 @@ func (p *Problem) Sandwich() (Outcome, error) {
 	return o, nil
 }
 
-// newAdjustment returns nil unless J is well conditioned. Of all the matrices with
+// newAdjustment takes J for the active parameters, and returns nil unless it is well conditioned. Of all the matrices with
 // Cᵀ H C = H J⁻¹ H it takes (J⁻¹ H)^½, which doesn't depend on the parameters' units or order.
-func (p *Problem) newAdjustment(v *Variability, factor linalg.Cholesky) *Adjustment {
+func (p *Problem) newAdjustment(v *Variability, j []float64) *Adjustment {
+	factor := v.factor
 	n, size := len(p.Bounds), len(v.active)
 	// With H = L Lᵀ, whiten J to L⁻¹ J L⁻ᵀ. Its eigenvalues are the inverse rates that each direction needs.
-	whitened := submatrix(v.j, n, v.active)
+	whitened := slices.Clone(j)
 	for range 2 {
 		for _, row := range linalg.Rows(whitened, size) {
 			factor.SolveLower(row)

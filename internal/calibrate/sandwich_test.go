@@ -130,6 +130,19 @@ func TestAutoChoosesAndSaysWhy(t *testing.T) {
 	}
 }
 
+func TestAutoWidensSmallSamples(t *testing.T) {
+	var stretches []float64
+	for seed := range uint64(200) {
+		p := newProblem(newRowLoss(halfSquares, normalRows(seed, 20, 0, 1)), 1, domain.Real, 100)
+		if a := must(p.Auto(0)).Adjustment; a != nil {
+			stretches = append(stretches, 1/math.Sqrt(20*a.Scale)/a.Matrix[0]/p.SandwichSD()[0])
+		}
+	}
+	mean, _ := meanAndSD(stretches)
+	// Student's t on 19 degrees of freedom. Small samples understate their kurtosis, so the allowance falls a little short.
+	near(t, "the mean stretch", mean, 2.093/critical, 0.025)
+}
+
 func TestReviewAllowsForThePrior(t *testing.T) {
 	rows := normalRows(16, 100, 0, 2)
 	variance := variances(rows)[0] / 100

@@ -17,6 +17,8 @@ type Variability struct {
 	gradient, h, j []float64
 	// active lists the parameters that are neither on a boundary nor level. The matrices below cover only them.
 	active []int
+	// factor is H's.
+	factor linalg.Cholesky
 	// covariance is H⁻¹ J H⁻¹.
 	covariance []float64
 	// support is, for each active parameter, the effective number of observations behind its sd.
@@ -49,7 +51,7 @@ func (p *Problem) measureVariability() *Variability {
 	factor, invertible := conditioned(submatrix(v.h, n, v.active), size)
 	var inverse []float64
 	if invertible {
-		inverse = factor.Inverse()
+		v.factor, inverse = factor, factor.Inverse()
 	}
 	squares, fourths := p.sumOverRows(v, inverse)
 	for _, j := range v.active {
@@ -71,7 +73,7 @@ func (p *Problem) measureVariability() *Variability {
 	for a, j := range v.active {
 		v.SD[j], v.support[a] = math.Sqrt(v.covariance[a*size+a]), squares[a]*squares[a]/fourths[a]
 	}
-	v.adjustment = p.newAdjustment(v, factor)
+	v.adjustment = p.newAdjustment(v, submatrix(v.j, n, v.active))
 	return v
 }
 

@@ -18,6 +18,7 @@ if (positionals.some((name) => !names.includes(name))) {
   process.exit(2);
 }
 const methods = values.methods.split(",");
+const onlyFor: Record<string, string> = { information: "likelihood", matsubara2022: "ksd" };
 const percent = (share: number) => (100 * share).toFixed(0);
 
 /** `auto` keeps its defaults. The two resampling methods take the papers' 100 resamples, to save time. */
@@ -43,7 +44,7 @@ function onTarget({ parameters }: Study["methods"][number], datasets: number): b
 const engine = await createEngine(values.workers ? { workers: Number(values.workers) } : {});
 
 async function measure({ name, title, job, params, rows, generator }: Setting): Promise<string[]> {
-  const suitable = methods.filter((method) => method !== "information" || job.loss?.kind === "likelihood");
+  const suitable = methods.filter((method) => !(method in onlyFor) || onlyFor[method] === job.loss?.kind);
   const datasets = Number(values.datasets);
   const study = await engine.study(job, params, { rows, generator, datasets, methods: suitable.map(learningRate) });
   const find = (method: string) => study.methods.find((row) => row.method === method);
