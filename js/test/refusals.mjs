@@ -10,6 +10,13 @@ const withModel = (lines) => ({
 const withData = (data) => ({ ...conjugateJob, data });
 const numbered = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 
+/** Packing a real gigabyte would take most of the test's time, so this changes the size that the archive lists. */
+function hugeWorkbook() {
+  const zip = Buffer.from(workbook(Buffer.from("<worksheet/>")));
+  zip.writeUInt32LE(2 ** 30, zip.lastIndexOf("xl/sheet.xml") - 22);
+  return zip;
+}
+
 export const REFUSALS = {
   "file size": { says: /MB/, job: () => withData({ bytes: new Uint8Array(513 * 2 ** 20) }) },
   rows: { says: /rows/, megabytes: 512, job: () => withData({ text: `x\n${"1\n".repeat(10_000_001)}` }) },
@@ -24,7 +31,7 @@ export const REFUSALS = {
   },
   "unpacked workbook": {
     says: /workbook/,
-    job: () => withData({ bytes: workbook(Buffer.alloc(600 * 2 ** 20, "<a/>")) }),
+    job: () => withData({ bytes: hugeWorkbook() }),
   },
   "model length": { says: /long/, job: () => withModel(`logp = a${" + a".repeat(1_000_000)}`) },
   "nested brackets": { says: /nested/, job: () => withModel(`logp = ${"(".repeat(50_000)}a${")".repeat(50_000)}`) },

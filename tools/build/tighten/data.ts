@@ -21,8 +21,18 @@ export function writeMemory(memory: Buffer): Buffer {
 
 // The layouts of runtime.moduledata and runtime._func in Go 1.26.
 const HEADER = Buffer.from([0xf1, 0xff, 0xff, 0xff, 0, 0, 1, 8]);
-const MODULE = { cutab: 32, filetab: 56, pctab: 80, pclntable: 104, ftab: 128, gofunc: 320 };
-const FUNC = { pcsp: 16, pcfile: 20, pcln: 24, npcdata: 28, cuOffset: 32, startLine: 36, nfuncdata: 43, size: 44 };
+const MODULE = { funcnametab: 8, cutab: 32, filetab: 56, pctab: 80, pclntable: 104, ftab: 128, gofunc: 320 };
+const FUNC = {
+  name: 4,
+  pcsp: 16,
+  pcfile: 20,
+  pcln: 24,
+  npcdata: 28,
+  cuOffset: 32,
+  startLine: 36,
+  nfuncdata: 43,
+  size: 44,
+};
 /** Unsafe points, inlined calls and live arguments. WebAssembly has no asynchronous preemption. */
 const UNUSED_PCDATA = [0, 2, 3];
 /** Inlined calls, and the layout and liveness of arguments. */
@@ -40,6 +50,7 @@ export function dropTraceTables(memory: Buffer): void {
   const field = (name: keyof typeof MODULE) => word(module + MODULE[name]);
   const lengthOf = (name: keyof typeof MODULE) => word(module + MODULE[name] + 8);
 
+  const nameFields: number[] = [];
   const pcFields = new Map<number, boolean>(); // address → whether it is kept
   const dataFields = new Map<number, boolean>();
   for (let i = 0; i < lengthOf("ftab") - 1; i++) {
@@ -48,6 +59,7 @@ export function dropTraceTables(memory: Buffer): void {
       .set(func + FUNC.pcsp, true)
       .set(func + FUNC.pcfile, false)
       .set(func + FUNC.pcln, false);
+    nameFields.push(func + FUNC.name);
     memory.writeUInt32LE(0, func + FUNC.cuOffset);
     memory.writeUInt32LE(0, func + FUNC.startLine);
     const tables = word(func + FUNC.npcdata);
@@ -56,10 +68,28 @@ export function dropTraceTables(memory: Buffer): void {
       dataFields.set(func + FUNC.size + 4 * (tables + k), !UNUSED_FUNCDATA.includes(k));
     }
   }
+  shortenNames(
+    memory,
+    memory.subarray(field("funcnametab"), field("funcnametab") + lengthOf("funcnametab")),
+    nameFields,
+  );
   clearUnused(memory, field("pctab"), pcFields, 0);
   clearUnused(memory, field("gofunc"), dataFields, NO_FUNCDATA);
   memory.fill(0, field("cutab"), field("cutab") + 4 * lengthOf("cutab"));
   memory.fill(0, field("filetab"), field("filetab") + lengthOf("filetab"));
+}
+
+/** Keeps only the names of whole functions, and those as a stack trace prints them: without type arguments. */
+function shortenNames(memory: Buffer, table: Buffer, fields: number[]): void {
+  const original = Buffer.from(table);
+  table.fill(0);
+  let end = 1; // 0 stands for no name
+  for (const address of fields) {
+    const start = memory.readUInt32LE(address);
+    const name = original.toString("utf8", start, original.indexOf(0, start));
+    memory.writeUInt32LE(end, address);
+    end += table.write(name.replace(/\[.*\]/, "[]"), end) + 1;
+  }
 }
 
 /** Each field holds the offset of a table, which runs up to the next one. Functions share equal tables. */

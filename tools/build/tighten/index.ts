@@ -2,6 +2,7 @@
 import { type Instruction, list, Reader, rewriteBody, sized } from "./binary.js";
 import { dropTraceTables, readMemory, writeMemory } from "./data.js";
 import { writeSegments } from "./flow.js";
+import { dropDeadStores } from "./locals.js";
 import { shorten } from "./peephole.js";
 import { readSegments } from "./segments.js";
 
@@ -28,6 +29,7 @@ export function tighten(module: Buffer, { debug = false } = {}): Buffer {
   const names = new Map(nameSection.list(() => [nameSection.number(), String(nameSection.sized())] as const));
   const improve = (code: Instruction[]) => {
     const segments = readSegments(code, (index) => names.get(index) ?? "");
+    if (segments) dropDeadStores(segments);
     return shorten(segments ? writeSegments(segments) : code);
   };
 
