@@ -3,8 +3,6 @@ package posterior
 import (
 	"math"
 	"math/bits"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 // directLags is about where finding every lag by FFT becomes cheaper than going on one lag at a time.
@@ -21,8 +19,7 @@ type mixing struct {
 	// lags holds the chains' mean autocovariances, as far as they have been needed.
 	lags []float64
 
-	fft             *fourier.FFT
-	padded          []float64
+	fft             fft
 	spectrum, power []complex128
 }
 
@@ -115,23 +112,25 @@ func (m *mixing) addFourLags() {
 	m.lags = append(m.lags, s0*scale, s1*scale, s2*scale, s3*scale)
 }
 
-// findAllLags adds up the chains' power spectra, and transforms the sum back.
+// findAllLags adds up the chains' power spectra, and transforms the sum back. Half chains come in
+// pairs, and each pair goes through as one complex series, whose real autocovariance is the sum of theirs.
 func (m *mixing) findAllLags() {
 	size := 1 << bits.Len(uint(2*m.length-1))
-	if len(m.padded) != size {
-		m.fft, m.padded = fourier.NewFFT(size), make([]float64, size)
-		m.spectrum, m.power = make([]complex128, size/2+1), make([]complex128, size/2+1)
-	}
+	m.spectrum, m.power = resize(m.spectrum, size), resize(m.power, size)
 	clear(m.power)
-	clear(m.padded)
-	for start := 0; start < len(m.centred); start += m.length {
-		copy(m.padded, m.centred[start:start+m.length])
-		for k, c := range m.fft.Coefficients(m.spectrum, m.padded) {
+	for start := 0; start < len(m.centred); start += 2 * m.length {
+		for i, x := range m.centred[start : start+m.length] {
+			m.spectrum[i] = complex(x, m.centred[start+m.length+i])
+		}
+		clear(m.spectrum[m.length:])
+		m.fft.forward(m.spectrum)
+		for k, c := range m.spectrum {
 			m.power[k] += complex(real(c)*real(c)+imag(c)*imag(c), 0)
 		}
 	}
+	m.fft.backward(m.power)
 	scale := 1 / (float64(size) * float64(len(m.centred)))
-	for _, sum := range m.fft.Sequence(m.padded, m.power)[len(m.lags):m.length] {
-		m.lags = append(m.lags, sum*scale)
+	for _, sum := range m.power[len(m.lags):m.length] {
+		m.lags = append(m.lags, real(sum)*scale)
 	}
 }

@@ -92,7 +92,7 @@ func (s sample) bestHeader(first int) int {
 	best, bestFlaws := -1, 0
 	for i := min(first, len(s.rows)) - 1; i >= 0; i-- {
 		r := s.rows[i]
-		if best >= 0 && bestFlaws < flawValues && s.rows[i+1].line > r.line+1 {
+		if best >= 0 && bestFlaws < flawValues && (s.rows[i+1].line > r.line+1 || r.filled() == 0) {
 			break
 		}
 		if !s.namesAll(r) {
@@ -154,10 +154,12 @@ func (t *Table) layoutBelow(s sample, header, first int) layout {
 	return l
 }
 
-// holdsNumber reports whether any word of the record is a number, as in "about 3".
+// holdsNumber reports whether any word of the record is a number, as in "about 3", or a spreadsheet's error in place of one.
 func holdsNumber(r record) bool {
 	return slices.ContainsFunc(r.fields, func(f field) bool {
-		return slices.ContainsFunc(bytes.Fields(f.text), func(word []byte) bool { return word[0]-'0' <= 9 || decoratedNumber(word) })
+		return slices.ContainsFunc(bytes.Fields(f.text), func(word []byte) bool {
+			return word[0]-'0' <= 9 || word[0] == '#' && len(word) > 4 || decoratedNumber(word)
+		})
 	})
 }
 
@@ -194,13 +196,15 @@ func (t *Table) numbersAreNames(s sample, start int) bool {
 	if names == nil || len(body) == 0 {
 		return false
 	}
+	// Programs seldom give an array of rows a header of numbers, but a workbook's sheet may have one.
+	rowsOfJSON := t.reading.Format == "json"
 	cornerEmpty := len(r.at(0).text) == 0 && (countsUp(body, 0) || countsUp(body, 1) || s.usual[0].kind == kindText)
 	switch {
 	case quoted && consecutive, cornerEmpty && consecutive:
 		return true
-	case !consecutive || t.reading.Format == "json" && names[0] < 1900:
+	case !consecutive, rowsOfJSON && names[0] != 0 && names[0] < 1900:
 		return false
-	case names[0] == 0 && (fractions || len(names) > 3), fractions && len(names) > 2:
+	case !rowsOfJSON && (names[0] == 0 && (fractions || len(names) > 3) || fractions && len(names) > 2):
 		t.warn("header", "%s %d counts up from %g, so it was read as the header. If it is data, set data.header to false.", capital(t.unit()), r.line, names[0])
 		return true
 	case len(names) > 2 || len(names) == 2 && (names[0] >= 1900 || names[0] == 0 && s.exceeds(1)):

@@ -134,9 +134,10 @@ func (t *Table) readJSONObject(s *jsonScanner, o Options) {
 	start := s.at
 	s.expect('{')
 	for i := 0; s.more(i, '}'); i++ {
-		if i == MaxColumns {
+		if i == MaxColumns && members[0].name != "0" {
 			panic(tooManyColumns())
 		}
+		checkSize(i+1, 1)
 		m := member{name: string(s.key())}
 		m.value = *s
 		members = append(members, m)
@@ -157,6 +158,16 @@ func (t *Table) readJSONObject(s *jsonScanner, o Options) {
 	case len(tables) == 1:
 		t.note("The table was read from the key %s.", quote(tables[0].name))
 		t.readJSONArray(&tables[0].value, o)
+	case len(members) > 0 && members[0].name == "0" && members[0].value.peek() != '[' && members[0].value.peek() != '{':
+		s.at, t.reading.Header = start, false // a pandas Series
+		t.readJSONColumn(s, "", nil)
+		t.numberRows()
+	case len(members) > 0 && members[0].name == "0" && hasNamedKeys(members[0].value):
+		t.note("The keys 0, 1, … were read as numbering the rows.")
+		byName := map[string]*column{}
+		for _, m := range members {
+			t.readJSONRecord(&m.value, byName)
+		}
 	default:
 		var labels [][]byte
 		for _, m := range members {
@@ -164,6 +175,15 @@ func (t *Table) readJSONObject(s *jsonScanner, o Options) {
 		}
 		t.numberRows()
 	}
+}
+
+// hasNamedKeys reports whether the next value is an object whose first key is not a number.
+func hasNamedKeys(s jsonScanner) bool {
+	if s.peek() != '{' || s.firstInside() != '"' {
+		return false
+	}
+	s.at++
+	return field{text: s.key()}.kind() != kindNumber
 }
 
 // readJSONSplit reads pandas' "split" layout.

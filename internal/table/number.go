@@ -43,7 +43,7 @@ func parseNumber(text []byte) (float64, form) {
 		}
 	}
 	// Up to 15 digits and their power of ten are exact, so one division rounds correctly.
-	if len(body) == 0 || len(body) > 15 || markAt == len(body)-1 {
+	if len(body) == 0 || len(body) > 15 || body[0] == ',' || markAt == len(body)-1 {
 		return parseUnusual(text)
 	}
 	x, shape := float64(int64(digits)), neutral
@@ -110,7 +110,7 @@ func parseUnusual(text []byte) (float64, form) {
 			shape = markForm('.'+','-last, false)
 		default:
 			groups, whole = marks[:n-1], marks[n-1]
-			if last == ',' && whole == end-1 {
+			if last == ',' && (whole == 0 || whole == end-1) {
 				return 0, notNumber
 			}
 			shape = markForm(last, n == 1 && end == len(plain) && end-whole == 4 && couldLeadGroups(plain[:whole]))

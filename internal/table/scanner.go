@@ -110,7 +110,7 @@ func (s *scanner) field(oneLine bool) field {
 // quotedField fails unless the closing quote ends the field. A stray quote is
 // then plain text, and can't swallow the rows that follow it.
 func (s *scanner) quotedField(oneLine bool) (field, bool) {
-	text, lines, doubled := s.text, 0, false
+	text, lines, doubled, escaped := s.text, 0, false, false
 	for i := s.at + 1; i < len(text); i++ {
 		switch b := text[i]; {
 		case b == '\n' || b == '\r':
@@ -120,6 +120,9 @@ func (s *scanner) quotedField(oneLine bool) (field, bool) {
 			if b == '\r' || text[i-1] != '\r' {
 				lines++
 			}
+		case b == '\\' && i+2 < len(text) && text[i+1] == '"' && !s.ends[text[i+2]] && text[i+2] != '"':
+			escaped = true // as R's write.table does
+			i++
 		case b != '"':
 		case i+1 < len(text) && text[i+1] == '"':
 			doubled = true
@@ -135,6 +138,9 @@ func (s *scanner) quotedField(oneLine bool) (field, bool) {
 			inside := text[s.at+1 : i]
 			if doubled {
 				inside = bytes.ReplaceAll(inside, []byte(`""`), []byte(`"`))
+			}
+			if escaped {
+				inside = bytes.ReplaceAll(inside, []byte(`\"`), []byte(`"`))
 			}
 			s.at, s.line = end, s.line+lines
 			return field{text: trim(inside), quoted: true}, true
