@@ -28,6 +28,16 @@ const theme = EditorView.theme({
   },
 });
 
+/** Left to itself, Chromium types over a selection with inline styles, which a strict content security policy reports. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const wraps = data === "(" || data === "[";
+    if (inputType !== "insertText" || !data || wraps || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
 const fromPage = Annotation.define<boolean>();
 
 /** The model editor. It fires `edit`, whose detail is the source, and `run` for Ctrl-Enter. Tab leaves it. */
@@ -54,6 +64,7 @@ class ModelEditor extends HTMLElement {
           ...defaultKeymap,
           ...historyKeymap,
         ]),
+        typeOverSelection,
         modelLanguage,
         theme,
         EditorView.lineWrapping,

@@ -114,7 +114,7 @@ export const examples: Record<string, Example> = {
   "g-and-k": simulated(
     "A simulator with no density",
     oneColumn("x", 100, ({ normal }) => gAndK(normal())),
-    { learningRate: 1, sampler: { draws: 250 } },
+    { loss: { kind: "energy" }, learningRate: 1, sampler: { kind: "nuts", draws: 500 } },
   ),
 };
 

@@ -18,7 +18,7 @@ function threeWays(model: Job["model"], table: SimulatedRows): Record<string, Jo
 
 const dispersion: Entry = {
   title: "Over- and under-dispersed counts",
-  text: "The Conway-Maxwell-Poisson distribution has no closed-form normalising constant, but in one dimension it can be summed, so standard Bayes is there to compare with. From 2,000 simulated counts, both discrepancies recover the dispersion nu without the constant, and pay for it with a somewhat wider posterior.",
+  text: "The Conway-Maxwell-Poisson distribution has no closed-form normalising constant, but in one dimension it can be summed, so standard Bayes is there to compare with. From 2,000 simulated counts, both discrepancies recover the dispersion nu without the constant, and give up little precision.",
   async play(stage) {
     const panel = async (title: string, nu: number) => {
       const table = await stage.engine.simulate(
@@ -39,11 +39,11 @@ const dispersion: Entry = {
 
 const isingLattice: Entry = {
   title: "The temperature of an Ising lattice",
-  text: "A lattice of 10 by 10 spins has 2¹⁰⁰ states, so its likelihood is out of reach. Three losses that look only at single flips each estimate the temperature from 500 simulated lattices. The kernel Stein discrepancy compares every pair of lattices; the other two visit each lattice once.",
-  sliders: [slider("side", "Side of the lattice", [4, 10, 2], 6)],
+  text: "A lattice of 10 by 10 spins has 2¹⁰⁰ states, so its likelihood is out of reach. Three losses that look only at single flips each estimate the temperature from 1,000 simulated lattices. The kernel Stein discrepancy compares every pair of lattices; the other two visit each lattice once.",
+  sliders: [slider("side", "Side of the lattice", [4, 10, 2], 10)],
   async play(stage) {
     const { side } = stage.values;
-    const table = await isingLattices(stage.engine, side, 500, stage.options.signal);
+    const table = await isingLattices(stage.engine, side, 1000, stage.options.signal);
     const job = { model: isingModel(side), data: { table } };
     const runs = await stage.fit({
       "Pseudo-likelihood": { ...job, loss: { kind: "pseudo-likelihood" } },
@@ -62,9 +62,14 @@ const countNetwork: Entry = {
   text: "Five simulated species compete, and their counts are over-dispersed. Two graphical models are fitted with the discrete Fisher divergence, and new data are simulated from each posterior. The Poisson model can't match the spread of the counts; the Conway-Maxwell-Poisson model can.",
   async play(stage) {
     const data = { table: await competingSpecies(stage.engine, stage.options.signal) };
+    const job: Omit<Job, "model"> = {
+      data,
+      learningRate: { method: "bootstrap", replicates: 100 },
+      sampler: { draws: 500 },
+    };
     const runs = await stage.fit({
-      "Conway-Maxwell-Poisson": { model: "cmp-graphical", data },
-      Poisson: { model: "poisson-graphical", data },
+      "Conway-Maxwell-Poisson": { ...job, model: "cmp-graphical" },
+      Poisson: { ...job, model: "poisson-graphical" },
     });
     const checks = await Promise.all(
       runs.map((run) => stage.engine.predictive(run.result, { ...stage.options, replicates: 40 })),

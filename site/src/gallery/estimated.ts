@@ -6,14 +6,14 @@ import { regressionFigure } from "./figures.js";
 
 const copulaSamplers: Entry = {
   title: "Zig-zag against pseudo-marginal",
-  text: "The correlation of a Gaussian copula is fitted to 100 pairs by MMD, estimated from a few simulations at each step. This model also has the loss in closed form, which gives the exact posterior. Zig-zag matches it however few the simulations. The pseudo-marginal sampler settles on another distribution, and only nears the right one as they grow.",
-  sliders: [slider("simulations", "Simulations a step", [2, 40, 1], 4)],
+  text: "The correlation of a Gaussian copula is fitted to 200 pairs by MMD, estimated from a few simulations at each step. This model also has the loss in closed form, which gives the exact posterior. Zig-zag matches it however few the simulations. The pseudo-marginal sampler settles on another distribution, and only nears the right one as they grow.",
+  sliders: [slider("simulations", "Simulations a step", [2, 40, 1], 5)],
   async play(stage) {
     const { simulations } = stage.values;
     const loss = { kind: "mmd", lengthScale: 0.5 } as const;
     const job: Job = {
       model: "gaussian-copula",
-      data: { table: correlatedPair(100, 0.5), transform: { x: ["normal-scores"] } },
+      data: { table: correlatedPair(200, 0.5), transform: { x: ["normal-scores"] } },
       loss,
       learningRate: 0.63662,
     };
@@ -34,7 +34,7 @@ const copulaSamplers: Entry = {
 
 const phoneCalls: Entry = {
   title: "Robust linear regression",
-  text: "Phone calls from Belgium grew steadily from 1950 to 1973, but six years in the 1960s stand far above the trend. The same regression is fitted to the logarithm of the calls by standard Bayes and by MMD. The first tilts towards those years and doubts everything; the second passes through the rest.",
+  text: "Phone calls from Belgium grew steadily from 1950 to 1973, but six years in the 1960s stand far above the trend. The same regression is fitted to the logarithm of the calls by standard Bayes and by MMD. The first tilts towards those years; the second follows the rest.",
   credit: credits.phones,
   async play(stage) {
     const { year, calls } = await publicColumns("phones");

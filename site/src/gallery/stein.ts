@@ -3,7 +3,7 @@ import { credits, mapColumns, normalSample, publicColumns, rounded, untiltedNorm
 import type { Run } from "../plots/figure.js";
 import { edgesOf, networkFigure, strongestEdges } from "../plots/network.js";
 import { densityFigure } from "../plots/posterior.js";
-import { type Entry, slider, within } from "./entry.js";
+import { type Entry, slider } from "./entry.js";
 import { densityOverDataFigure, outlierFigure } from "./figures.js";
 
 const paperWeight = "1 / sqrt(1 + x^2)";
@@ -46,7 +46,7 @@ const draggedOutlier: Entry = {
 
 const tanhContamination: Entry = {
   title: "An intractable model under contamination",
-  text: "Five correlated normals are tilted by tanh, which leaves the normalising constant unknown. The 500 rows are simulated with no tilt, and some are then shifted by 10 in every coordinate. Plain KSD-Bayes is dragged away from the truth. A weight that fades with distance keeps it there.",
+  text: "Five correlated normals are tilted by tanh, which leaves the normalising constant unknown. The 500 rows are simulated with no tilt, and some are then shifted by 10 in every coordinate. Plain KSD-Bayes is dragged away from the truth. A weight that fades with distance keeps it close.",
   sliders: [slider("share", "Shifted rows, in percent", [0, 20, 2], 10)],
   async play(stage) {
     const clean = await untiltedNormals(stage.engine, 500, stage.options.signal);
@@ -65,7 +65,7 @@ const tanhContamination: Entry = {
 
 const galaxies: Entry = {
   title: "The velocities of 82 galaxies",
-  text: "A density with 25 basis functions is fitted without its normalising constant. The loss is quadratic in the parameters, so the posterior is drawn from exactly. Replace some galaxies by a false cluster on the right, and compare how much of the fitted density each posterior gives to it.",
+  text: "A density with 25 basis functions is fitted without its normalising constant. The loss is quadratic in the parameters, so the posterior is drawn from exactly. The bands are wide away from the centre, because the loss can't weigh clusters that stand apart. For the same reason, a false cluster on the right gains little of either fit.",
   credit: credits.galaxies,
   sliders: [slider("replaced", "Galaxies replaced", [0, 16, 1], 0)],
   async play(stage) {
@@ -92,35 +92,31 @@ const galaxies: Entry = {
 
 const proteinNetwork: Entry = {
   title: "A protein network under contamination",
-  text: "Eleven proteins were measured in human immune cells. An exponential graphical model has 66 parameters and no known normalising constant. Each panel shows the five surest edges after some cells are replaced by a wild value, and counts how many are the same as with clean data. The model allows only inhibition, so this tests the method and says nothing of the biology.",
-  credit: `${credits.sachs}; every eighth cell`,
+  text: "Eleven proteins were measured in human immune cells, and an exponential graphical model of them has 66 parameters and no known normalising constant. Some cells are then replaced by one that reads 50 standard deviations on every protein. Without a weight, the five surest edges change. With a weight that fades out cells whose total is implausible, they hold. The model allows only inhibition, so this tests the method and says nothing of the biology.",
+  credit: `${credits.sachs}; every eighth cell, counted eight times`,
   sliders: [slider("share", "Cells replaced, in percent", [0, 10, 1], 5)],
   async play(stage) {
     const clean = mapColumns(await publicColumns("sachs"), Math.log);
-    const spoiled = mapColumns(clean, (value, row) => (row % 100 < stage.values.share ? 10 : value));
-    const both = (table: typeof clean) => {
-      const job = {
-        model: "exponential-graphical",
-        data: { table },
-        learningRate: 1,
-        sampler: { chains: 2, draws: 500 },
-      };
-      return stage.fit({
-        "KSD-Bayes": { ...job, loss: { kind: "ksd" } },
-        "Robust KSD-Bayes": { ...job, loss: { kind: "ksd", weight: "exp(-x[j])" } },
-      });
-    };
-    const [before, after] = [await both(clean), await both(spoiled)];
-    const surest = ({ result }: Run) => strongestEdges(result, result.networks[0]).slice(0, 5);
-    const figures = after.map((run, i) => {
-      const kept = surest(run).filter((edge) => surest(before[i]).some(({ name }) => name === edge.name));
-      return networkFigure(
-        `${run.label}: ${kept.length} of 5 edges kept`,
-        run.result.networks[0].nodes,
-        edgesOf(run.result, surest(run)),
-      );
+    const spoiled = mapColumns(clean, (value, row) => (row % 100 < stage.values.share ? Math.log(50) : value));
+    const job = (table: typeof clean, weight?: string): Job => ({
+      model: "exponential-graphical",
+      data: { table },
+      loss: { kind: "ksd", weight },
+      learningRate: 8,
+      sampler: { chains: 2, draws: 500 },
     });
-    return { figures, runs: [...within("contaminated", after), ...within("clean", before)] };
+    const runs = await stage.fit({
+      "Clean data": job(clean),
+      "No weight": job(spoiled),
+      Weighted: job(spoiled, "inv_logit(60 - sum(k in 1:d, exp(x[k])))"),
+    });
+    const surest = runs.map(({ result }) => strongestEdges(result, result.networks[0]).slice(0, 5));
+    const figures = runs.map(({ label, result }, i) => {
+      const kept = surest[i].filter((edge) => surest[0].some(({ name }) => name === edge.name));
+      const title = i === 0 ? label : `${label}: ${kept.length} of 5 kept`;
+      return networkFigure(title, result.networks[0].nodes, edgesOf(result, surest[i]));
+    });
+    return { runs, figures };
   },
 };
 

@@ -54,7 +54,7 @@ export function networkFigure(title: string, nodes: string[], edges: Edge[], not
     keys: signKeys(edges, "line"),
     draw(width) {
       const room = labelRoom(labels);
-      const diameter = Math.max(80, Math.min(width - 2 * room, crowded ? 460 : 280));
+      const diameter = Math.max(80, Math.min(width - 2 * room, crowded ? 460 : 120 + 18 * nodes.length));
       const [across, down] = [(width - diameter) / 2, crowded ? room : 30];
       const out = 1 + 26 / diameter;
       return plot(width, {

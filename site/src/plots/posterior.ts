@@ -252,9 +252,10 @@ export function minimiserFigure(run: Run, row: SummaryRow): Figure {
   };
 }
 
-/** The first chain's path: through time for one quantity, or in the plane of two. */
-export function pathFigure(run: Run, a: Named, b?: Named): Figure {
-  const { time = [], values = {} } = run.result.sampler.skeleton ?? {};
+export type Path = NonNullable<Result["sampler"]["skeleton"]>;
+
+/** A zig-zag path: through time for one quantity, or in the plane of two. */
+export function pathFigure(run: Run, { time, values }: Path, a: Named, b?: Named): Figure {
   const line = { stroke: colour(1), strokeWidth: 1.2 };
   if (b) {
     const turns = pointsOf(values[a.name] ?? [], values[b.name] ?? [], Infinity);

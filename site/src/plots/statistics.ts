@@ -50,7 +50,7 @@ export function evenly([low, high]: Interval, count: number): number[] {
  * A Gaussian kernel density estimate over the part of `range` that the sample reaches. Where the sample stops
  * abruptly, as at a parameter's bound, it is reflected there, so that no mass is drawn outside the domain.
  */
-export function density(ordered: Float64Array, range: Interval, smoothing = 1): Point[] {
+export function density(ordered: Float64Array, range: Interval, smoothing = 1.2): Point[] {
   const n = ordered.length;
   const width = (smoothing * 1.06 * n ** -0.2 * (quantile(ordered, 0.8413) - quantile(ordered, 0.1587))) / 2;
   if (!(width > 0)) return [];

@@ -1,6 +1,7 @@
 import { html, nothing } from "lit";
+import type { CallOptions, Engine, Result } from "../../api.js";
 import { significant, whole } from "../../format.js";
-import { minimiserFigure, minimiserPairFigure, pathFigure } from "../../plots/posterior.js";
+import { minimiserFigure, minimiserPairFigure, type Path, pathFigure } from "../../plots/posterior.js";
 import { learningRates, nameOf } from "../../words.js";
 import { facts, type View } from "./view.js";
 
@@ -32,21 +33,31 @@ export const calibrationView: View = {
   },
 };
 
+/** A fit keeps its path only when its job asks, so this follows the first chain again for a short way. */
+async function pathOf(engine: Engine, { job, sampler }: Result, options: CallOptions) {
+  const short = { ...job.sampler, chains: 1, draws: 100, skeleton: 120 };
+  return sampler.skeleton ?? (await engine.fit({ ...job, sampler: short }, options)).sampler.skeleton ?? null;
+}
+
 export const pathView: View = {
   name: "Zig-zag path",
-  suits: (result) => result.sampler.skeleton !== undefined,
+  suits: (result) => result.sampler.kind === "zigzag",
   render(screen) {
-    const { summary, sampler } = screen.result;
-    const { items, key, controls } = screen.pageOfRows(
-      "paths",
-      3,
-      summary.filter((row) => sampler.skeleton?.values[row.name]),
-    );
-    const figures = () => [
-      ...(items.length > 1 ? [pathFigure(screen.run, items[0], items[1])] : []),
-      ...items.map((row) => pathFigure(screen.run, row)),
-    ];
-    return html`${controls} ${screen.figures([key], figures)}
-      <p class="hint">The first chain moves steadily, and turns at random times. The draws are taken along this path.</p>`;
+    const { run, result } = screen;
+    const show = (path: Path | null) => {
+      if (!path) return nothing;
+      const { items, key, controls } = screen.pageOfRows(
+        "paths",
+        3,
+        result.summary.filter((row) => path.values[row.name]),
+      );
+      const figures = () => [
+        ...(items.length > 1 ? [pathFigure(run, path, items[0], items[1])] : []),
+        ...items.map((row) => pathFigure(run, path, row)),
+      ];
+      return html`${controls} ${screen.figures([key], figures)}
+        <p class="hint">A chain moves steadily, and turns at random times. The draws are taken along its path.</p>`;
+    };
+    return screen.awaiting("path", (engine, options) => pathOf(engine, result, options), show);
   },
 };
