@@ -15,7 +15,7 @@ const (
 	MaxDraws       = 10_000_000 // in one chain; the same for warm-up and for a skeleton's turns
 	MaxReplicates  = 1_000_000
 	MaxSimulations = 1_000_000 // the same for blocks and for a subsample
-	MaxRank        = 100_000
+	MaxRank        = 5_000
 	// MaxSeed is the largest whole number that JavaScript holds exactly.
 	MaxSeed = 1<<53 - 1
 )

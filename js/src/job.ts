@@ -94,7 +94,7 @@ export interface LossSpec {
   exponent?: number;
   /**
    * For `ksd`: use a kernel of this finite rank, whose cost is linear in the rows.
-   * @asType integer @minimum 1 @maximum 100000
+   * @asType integer @minimum 1 @maximum 5000
    */
   rank?: number;
   /**
