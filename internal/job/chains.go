@@ -52,7 +52,7 @@ func (p *plan) encode() []byte {
 func decodePlan(data []byte, parameters int) *plan {
 	p := new(plan)
 	arrays := unpack(data, p)
-	p.approximation, p.extra = approximation{arrays[0], linalg.Rows(arrays[1], parameters), arrays[2]}, arrays[3]
+	p.approximation, p.extra = approximation{knees: arrays[0], modes: linalg.Rows(arrays[1], parameters), covariance: arrays[2]}, arrays[3]
 	return p
 }
 

@@ -10,27 +10,30 @@ import (
 
 // Knees are shares of the distance from the bound to the mode on the log scale.
 const (
-	// For a parameter piled against its bound. This share gave half-normals the fewest gradients for a draw.
-	piledKnee = 0.35
+	// For a parameter piled against its bound. It is near a half-normal's sd.
+	piledKnee = 0.5
 	// For one that is far from its bound, and should move as if it had none.
-	straightKnee = 0.15
+	straightKnee = 0.05
 )
 
+// A parameter whose sd on the log scale is under this is far from its bound.
+const narrow = 0.25
+
 // chooseKnees decides, for each parameter with one bound, between the log scale and a chart that turns
-// linear. Heavy tails keep the log scale. energy and mode are on the log scale. It returns nil for no knees.
-func (s *Session) chooseKnees(sp *space, energy target.Func, mode minimise.Result) []float64 {
-	shares := make([]float64, len(mode.X))
+// linear. Heavy tails keep the log scale. energy and mode are on the log scale. The knees are nil if there are none.
+func (s *Session) chooseKnees(sp *space, energy target.Func, mode minimise.Result) (knees []float64, piled bool) {
+	count, covariance := len(mode.X), laplace(mode)
+	shares, dense := make([]float64, count), len(covariance) > count
 	for j, chart := range sp.charts {
 		// With too many parameters to probe, the prior's tail stands in for the posterior's.
 		if chart.OneSided() && (mode.Hessian == nil && s.model.Params[j].Distribution.Name == "normal" || mode.Hessian != nil && endsInWall(energy, mode, j)) {
-			shares[j] = piledKnee
+			if shares[j] = piledKnee; dense && covariance[j*count+j] < narrow*narrow {
+				shares[j] = straightKnee
+			}
 		}
 	}
-	if covariance := laplace(mode); len(covariance) > len(shares) {
-		for j, chart := range sp.charts {
-			if !chart.OneSided() || shares[j] > 0 {
-				continue
-			}
+	for j, chart := range sp.charts {
+		if dense && chart.OneSided() && shares[j] == 0 {
 			bent := ridgeRise(energy, mode, covariance, shares, j)
 			if shares[j] = straightKnee; !(ridgeRise(energy, mode, covariance, shares, j) < bent-0.05) {
 				shares[j] = 0
@@ -38,14 +41,15 @@ func (s *Session) chooseKnees(sp *space, energy target.Func, mode minimise.Resul
 		}
 	}
 	if slices.Max(shares) == 0 {
-		return nil
+		return nil, false
 	}
+	piled = slices.Contains(shares, piledKnee)
 	for j, value := range sp.constrain(mode.X) {
 		if shares[j] > 0 {
 			shares[j] *= sp.charts[j].Distance(value)
 		}
 	}
-	return shares
+	return shares, piled
 }
 
 // endsInWall looks two sds above the mode, where a normal's energy has risen by 2. On the log scale an

@@ -29,6 +29,10 @@ func fillDefaults(o *spec.Sampler, parameters int) float64 {
 func prepareMCMC(s *Session, p *plan, c calibration) float64 {
 	const stepsForNUTS, stepOverhead = 8, 10_000
 	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser, c.adjustment != nil)
+	if p.piled && p.Options.Kind == "nuts" {
+		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
+		p.Options.TargetAccept = cmp.Or(p.Options.TargetAccept, 0.94)
+	}
 	iterations := fillDefaults(&p.Options, len(s.model.Params))
 	return iterations * cmp.Or(p.Options.Spacing, stepsForNUTS) * (loss.Cost(s.loss) + stepOverhead + 500*float64(len(s.model.Params)))
 }

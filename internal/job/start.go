@@ -67,6 +67,8 @@ type approximation struct {
 	modes [][]float64
 	// covariance is Laplace's at the highest: a matrix, or only its diagonal.
 	covariance []float64
+	// piled says that some parameter is piled against its bound. Chains aren't told.
+	piled bool
 }
 
 // Searches for the mode stop once the log density would gain less than this.
@@ -100,7 +102,8 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64, only
 	}
 	slices.SortStableFunc(found, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
 	best := found[0]
-	a := approximation{knees: s.chooseKnees(sp, energy, best)}
+	var a approximation
+	a.knees, a.piled = s.chooseKnees(sp, energy, best)
 	var modes [][]float64
 	for _, r := range found {
 		// A mode that is lower by this much holds too little mass to send a chain to.
