@@ -89,6 +89,7 @@ var layouts = []struct{ name, text, want, said string }{
 	{"years", "2019,2020,2021\n5,1,7\n2,8,3\n", "column 1|column 2|column 3 / 2019|2020|2021 / 5|1|7 / 2|8|3", "If it is the header"},
 	{"identifiers", "ID,x\n7,1\n3,2\n", "[ID]|x / 7|1 / 3|2", ""},
 	{"one column", "x\n0.5\n-1\n", "x / 0.5 / -1", ""},
+	{"one column with a gap", "x\n1\n\n2\n\n", "x / 1 / 2", "1 empty row, which may stand for missing values: line 3"},
 	{"one column, name with a space", "body mass\n5\n7\n", "body mass / 5 / 7", ""},
 	{"one column, decimal commas", "x\n0,5\n1,25\n7,1\n", "x / 0.5 / 1.25 / 7.1", ""},
 	{"one column, decimal commas, no header", "0,5\n1,05\n7,1\n", "column 1 / 0.5 / 1.05 / 7.1", "no header"},

@@ -98,7 +98,9 @@ func (t *Table) readBody(from source, firstLine, needed int) {
 	if comments.count > 0 {
 		t.note("Comments were skipped: %s.", comments.in(t))
 	}
-	if blanks.count > 0 {
+	if blanks.count > 0 && needed == 1 { // this is how a spreadsheet saves a gap in a lone column
+		t.warn("missing-values", "Left out %s, which may stand for missing values: %s.", counted(blanks.count, "empty row"), blanks.in(t))
+	} else if blanks.count > 0 {
 		t.note("Empty rows were skipped: %s.", blanks.in(t))
 	}
 	if footer.count > 0 {
