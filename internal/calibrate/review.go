@@ -36,7 +36,7 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 	if o.Adjustment != nil {
 		advice = "The loss is far from quadratic or the prior is strong, so check the coverage with a simulation study."
 	}
-	wanted, least, most := p.withPrior(covariance), 1.0, 1.0
+	wanted, least, most := p.withPrior(covariance, posterior), 1.0, 1.0
 	narrow, wide := make([]bool, n), make([]bool, n)
 	for j, m := range posterior {
 		// A bound cuts the posterior, and rightly narrows it. Where the loss is level, the minimiser's spread means nothing.
@@ -75,13 +75,17 @@ func (p *Problem) reviewCentres(v *Variability, posterior []Marginal) []fault.Wa
 }
 
 // withPrior returns the sds that a normal likelihood of that covariance V leaves under the prior:
-// the diagonal of V − V S (I + S V S)⁻¹ S V, where S² holds the prior's curvatures.
-func (p *Problem) withPrior(covariance []float64) []float64 {
-	n, at := len(p.Bounds), p.Minimum
+// the diagonal of V − V S (I + S V S)⁻¹ S V, where S² holds the prior's curvatures at the posterior's median.
+func (p *Problem) withPrior(covariance []float64, posterior []Marginal) []float64 {
+	n := len(p.Bounds)
 	grad, roots, sds := make([]float64, n), make([]float64, n), make([]float64, n)
-	hessian := minimise.Differences{F: p.LogPrior, Bounds: p.Bounds, Scales: at.Scales}.Hessian(at.X, p.LogPrior(at.X, grad), grad)
+	theta := make([]float64, n)
+	for j, m := range posterior {
+		theta[j] = m.Median
+	}
+	hessian := minimise.Differences{F: p.LogPrior, Bounds: p.Bounds, Scales: p.Minimum.Scales}.Hessian(theta, p.LogPrior(theta, grad), grad)
 	for j := range roots {
-		if curvature := -hessian[j*n+j]; positive(curvature) && !at.AtBoundary[j] {
+		if curvature := -hessian[j*n+j]; positive(curvature) {
 			roots[j] = math.Sqrt(curvature)
 		}
 	}

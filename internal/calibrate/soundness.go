@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"genbayes/internal/linalg"
+	"genbayes/internal/target"
 )
 
 const (
@@ -65,29 +66,81 @@ func (p *Problem) flawInside(v *Variability) string {
 	if names := p.supportedByFewer(v, leastSupport); names != "" {
 		return "one or two observations decide " + names
 	}
+	unsure := p.list(func(j int) bool { return p.lostInNoise(v, j) })
+	if unsure != "" {
+		v.noise = len(v.active) == 1
+		return "the loss's rise away from the minimiser is lost in noise for " + unsure
+	}
 	adjusted := v.adjustment.Apply(p.Loss.Eval, p.products())
 	lowest := adjusted(p.Minimum.X, nil)
-	if names := p.list(func(j int) bool { return !p.risesInTwoSDs(v, adjusted, lowest, j) }); names != "" {
+	if names := p.list(func(j int) bool { return !p.keepsRising(v, adjusted, lowest, j) }); names != "" {
 		return "the loss is far from quadratic in " + names
 	}
 	return ""
 }
 
-// risesInTwoSDs follows the line on which the others best make up for a change in
-// parameter j. If the adjusted loss were quadratic, it would rise by 2 on each side.
-func (p *Problem) risesInTwoSDs(v *Variability, adjusted func(x, grad []float64) float64, lowest float64, j int) bool {
+// along returns the point that many sandwich sds from the minimiser in parameter j, on the line where the
+// other parameters best make up for it. It returns nil outside the domain, or if the parameter isn't active.
+func (p *Problem) along(v *Variability, j int, sds float64) []float64 {
 	a, theta := slices.Index(v.active, j), slices.Clone(p.Minimum.X)
 	if a < 0 {
-		return true
+		return nil
 	}
-	for _, side := range []float64{-2, 2} {
-		inside := true
-		for b, k := range v.active {
-			theta[k] = p.Minimum.X[k] + side*v.covariance[a*len(v.active)+b]/v.SD[j]
-			inside = inside && p.Bounds[k].Contains(theta[k])
+	for b, k := range v.active {
+		if theta[k] += sds * v.covariance[a*len(v.active)+b] / v.SD[j]; !p.Bounds[k].Contains(theta[k]) {
+			return nil
 		}
-		if inside && !(adjusted(theta, nil)-lowest > 0.4) {
-			return false
+	}
+	return theta
+}
+
+// lostInNoise reports whether the loss flattens out, so that a point ten sds away is not clearly worse than
+// the minimiser. The minimum is then a chance dip, as for the weight of a mode that the loss can't see.
+func (p *Problem) lostInNoise(v *Variability, j int) bool {
+	at, weights := p.Minimum, p.Loss.Weights()
+	for _, sds := range []float64{-10, 10} {
+		theta := p.along(v, j, sds)
+		if theta == nil {
+			continue
+		}
+		rise, offset, bent := p.Loss.Eval(theta, nil)-at.Value, slices.Clone(theta), make([]float64, len(theta))
+		linalg.AddScaled(offset, -1, at.X)
+		if linalg.MulVec(bent, v.h, offset); !(rise < 0.4*linalg.Dot(offset, bent)) {
+			continue
+		}
+		near, far, squares := make([]float64, len(weights)), make([]float64, len(weights)), 0.0
+		p.Loss.Rows(at.X, 0, near)
+		p.Loss.Rows(theta, 0, far)
+		mean := rise / p.observations()
+		for i, weight := range weights {
+			squares += weight * (far[i] - near[i] - mean) * (far[i] - near[i] - mean)
+		}
+		if rise < critical*p.Loss.Sides()*math.Sqrt(squares) {
+			return true
+		}
+	}
+	return false
+}
+
+// keepsRising checks the adjusted loss along parameter j's line. Two sds
+// out, a quadratic has risen by 2. Further out the ground is wider, and must be higher to hold no mass.
+func (p *Problem) keepsRising(v *Variability, adjusted target.Func, lowest float64, j int) bool {
+	for _, side := range []float64{-1, 1} {
+		for sds := 2.0; sds < 1e7; sds *= 5 {
+			theta := p.along(v, j, side*sds)
+			if theta == nil {
+				break
+			}
+			rise := adjusted(theta, nil) - lowest
+			if sds == 2 && !(rise > 0.4) {
+				return false
+			}
+			if rise > 20 {
+				break
+			}
+			if sds > 2 && rise+max(0, p.LogPrior(p.Minimum.X, nil)-p.LogPrior(theta, nil)) < math.Log(sds) {
+				return false
+			}
 		}
 	}
 	return true
@@ -103,7 +156,7 @@ func (p *Problem) supportedByFewer(v *Variability, observations float64) string 
 // blind reports whether the loss says next to nothing about any parameter.
 // Calibration would then magnify its faintest slopes into false certainty.
 func (v *Variability) blind() bool {
-	return len(v.active) == 0 || v.support != nil && !(slices.Max(v.support) >= leastSupport) || math.IsNaN(v.j[0])
+	return len(v.active) == 0 || v.support != nil && !(slices.Max(v.support) >= leastSupport) || v.noise || math.IsNaN(v.j[0])
 }
 
 // pressed reports whether the loss's slope into a boundary outweighs the noise in its gradient.

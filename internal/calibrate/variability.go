@@ -27,6 +27,8 @@ type Variability struct {
 	adjustment *Adjustment
 	// soundInside says that the formula is sound for the active parameters, if the others are held fixed.
 	soundInside bool
+	// noise says that the one active parameter's minimum is a chance dip.
+	noise bool
 }
 
 // Variability returns nil where the loss's minimum has no Hessian.
