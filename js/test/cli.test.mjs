@@ -97,8 +97,8 @@ test("a write that fails midway leaves nothing", { skip: process.platform === "w
 
 test("failures exit with 1, misuse with 2, and neither prints a result", () => {
   for (const [line, status, says] of [
-    ["fit --model poisson --data bad.csv --out never", 1, /^Error: bad\.csv:3:1: /],
-    ["fit --model bad.gb --data x.csv", 1, /^Error: bad\.gb:2:12: /],
+    ["fit --model poisson --data bad.csv --out never", 1, /^Error: bad\.csv: Line 3, column /],
+    ["fit --model bad.gb --data x.csv", 1, /^Error: bad\.gb: Line 2, column 12/],
     ["fit --model poison --data x.csv", 1, /"poisson"/],
     ["fit --model poisson --data none.csv", 1, /none\.csv: there is no such file/],
     ["fit bad.json", 1, /bad\.json, line 2/],

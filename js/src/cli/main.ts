@@ -44,7 +44,7 @@ async function fit(args: string[]): Promise<void> {
   try {
     result = await engine.fit(job, { onProgress: live ? showProgress : undefined });
   } catch (error) {
-    throw withPlace(error as Error & Fault, files);
+    throw withFile(error as Error & Fault, files);
   } finally {
     if (live) clearProgress();
   }
@@ -54,12 +54,11 @@ async function fit(args: string[]): Promise<void> {
   process.stdout.write(values.json ? resultText(result) : summaryText(result));
 }
 
-/** Adds file:line:column, which editors and terminals can follow. */
-function withPlace(error: Error & Fault, files: Record<string, string>): Error {
+/** The engine knows the line and the column, but not the file's name. */
+function withFile(error: Error & Fault, files: Record<string, string>): Error {
   const file = files[error.source ?? ""];
-  if (!file || !error.line) return error;
-  const place = [relative(".", file), error.line, error.column].filter(Boolean).join(":");
-  return Object.assign(error, { message: `${place}: ${error.message}` });
+  if (!file || file === "-") return error;
+  return Object.assign(error, { message: `${relative(".", file)}: ${error.message}` });
 }
 
 async function models(args: string[]): Promise<void> {
