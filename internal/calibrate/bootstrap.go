@@ -65,9 +65,12 @@ func wholeBatches(replicates int) int { return (replicates + BatchSize - 1) / Ba
 
 // FromMinimisers applies the bootstrap's rule to minimisers that were found elsewhere.
 func (p *Problem) FromMinimisers(minimisers [][]float64) (Outcome, error) {
-	records := make([][]float64, len(minimisers))
+	records, differences := make([][]float64, len(minimisers)), p.differences(p.Minimum)
+	if differences.Scales == nil {
+		differences.Scales = slices.Repeat([]float64{1}, len(p.Bounds))
+	}
 	for b, theta := range minimisers {
-		if records[b] = p.record(theta, p.differences(p.Minimum).Trace); records[b] == nil {
+		if records[b] = p.record(theta, differences.Trace); records[b] == nil {
 			return Outcome{}, fault.New(fault.Calibration, "The loss or the prior isn't finite at minimiser %d of learningRate.minimisers. Leave it out.", b+1)
 		}
 	}

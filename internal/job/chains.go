@@ -121,7 +121,7 @@ func (s *Session) sample(kind sampler, c calibration) sampling {
 		total.add(own, index, chains)
 		outputs[index] = nil
 	}
-	s.refuseRunaways(p, run.draws)
+	s.refuseRunaways(p, run.draws, total.Divergences != nil && *total.Divergences > 0)
 	total.Kind = p.Options.Kind
 	run.report, run.warnings = total.SamplerReport, append(total.Warnings, samplerWarnings(total, chains*draws)...)
 	return run

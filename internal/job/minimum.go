@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/linalg"
 	"genbayes/internal/loss"
+	"genbayes/internal/loss/stein"
 	"genbayes/internal/minimise"
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
@@ -125,24 +127,58 @@ func describeEscape(params []model.Scalar, escape []float64) string {
 }
 
 // refuseRunaways panics if a chain has crossed a ridge into a fall that the look around the minimum missed.
-// A sound draw is never much more probable than the mode.
-func (s *Session) refuseRunaways(p *plan, draws []float64) {
+// Such a chain ends far above the mode's density, or turns back from the fall with a divergence.
+func (s *Session) refuseRunaways(p *plan, draws []float64, diverged bool) {
 	if len(p.modes) == 0 || !s.canFall() {
 		return
 	}
-	sp, o := s.needSpace(p.knees), p.Options
-	energy, theta := negated(sp.logDensity(s.adjusted(p), p.Rate)), make([]float64, len(s.model.Params))
+	sp, o, count := s.needSpace(p.knees), p.Options, len(s.model.Params)
+	energy := negated(sp.logDensity(s.adjusted(p), p.Rate))
 	atMode := energy(p.modes[0], nil)
-	for chain := range o.Chains {
+	deep := atMode - 1e3*(1+math.Abs(atMode))
+	at := func(draw int) []float64 {
+		theta := make([]float64, count)
 		for j := range theta {
-			theta[j] = draws[(j*o.Chains+chain+1)*o.Draws-1]
+			theta[j] = draws[j*o.Chains*o.Draws+draw]
 		}
-		u := sp.unconstrain(theta)
-		if value := energy(u, nil); value < atMode-10 {
-			deep := atMode - 1e3*(1+math.Abs(atMode))
-			if found := minimise.Minimise(energy, u, nil, minimise.Options{Local: true}); value < deep || found.Unbounded || found.Value < deep {
-				panic(s.unbounded("so there is no posterior", theta))
+		return sp.unconstrain(theta)
+	}
+	var suspects [][]float64
+	for chain := range o.Chains {
+		if u := at((chain+1)*o.Draws - 1); energy(u, nil) < atMode-10 {
+			suspects = append(suspects, u)
+		}
+	}
+	if diverged && count <= minimise.MaxDense {
+		for _, draw := range outermost(draws[:count*o.Chains*o.Draws], count, 4) {
+			suspects = append(suspects, at(draw))
+		}
+	}
+	for _, u := range suspects {
+		if !(energy(u, nil) < deep) {
+			found := minimise.Minimise(energy, u, nil, minimise.Options{Local: true, Tolerance: 1e-3})
+			if u = found.X; !found.Unbounded && !(found.Value < deep) {
+				continue
+			}
+		}
+		panic(s.unbounded("so there is no posterior", sp.constrain(u)))
+	}
+}
+
+// outermost returns the few draws that lie furthest from the mean, in sds. draws is by parameter.
+func outermost(draws []float64, parameters, few int) (found []int) {
+	distances := make([]float64, len(draws)/parameters)
+	ones := slices.Repeat([]float64{1}, len(distances))
+	for _, column := range linalg.Rows(draws, len(distances)) {
+		if mean, variance := stein.Moments(column, ones); variance > 0 && !math.IsInf(variance, 0) {
+			for i, x := range column {
+				distances[i] += (x - mean) * (x - mean) / variance
 			}
 		}
 	}
+	for range min(few, len(distances)) {
+		furthest := slices.Index(distances, slices.Max(distances))
+		found, distances[furthest] = append(found, furthest), -1
+	}
+	return found
 }
