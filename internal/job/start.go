@@ -71,9 +71,6 @@ type approximation struct {
 	piled bool
 }
 
-// Searches for the mode stop once the log density would gain less than this.
-const modeTolerance = 1e-3
-
 // approximate looks for the modes of prior × exp(−rate × loss), from known, unless it is nil, and from other points.
 // only keeps to the first, as a loss that was adjusted around its minimiser requires.
 func (s *Session) approximate(f target.Func, rate float64, known []float64, only bool) approximation {
@@ -90,15 +87,16 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64, only
 		starts = [][]float64{known}
 	}
 	var found []minimise.Result
+	escape := starts[0]
 	for _, start := range starts {
-		r := minimise.Minimise(energy, sp.unconstrain(start), nil, minimise.Options{Local: true, Tolerance: modeTolerance})
-		if !math.IsNaN(r.Value) && !r.Unbounded {
+		if r := s.findMode(energy, sp.unconstrain(start), rate); r.Unbounded {
+			escape = slices.Clone(sp.constrain(r.X))
+		} else if !math.IsNaN(r.Value) {
 			found = append(found, r)
 		}
 	}
 	if found == nil {
-		panic(fault.New(fault.Unbounded, "There is no posterior: the %s loss falls without limit on these data, faster than the prior can hold it. %s",
-			s.job.Loss.Kind, loss.Alternatives(s.model, s.job.Loss.Kind)))
+		panic(s.unbounded("so there is no posterior", escape))
 	}
 	slices.SortStableFunc(found, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
 	best := found[0]
@@ -116,11 +114,31 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64, only
 		a.modes = append(a.modes, sp.unconstrain(mode))
 	}
 	if a.knees != nil {
-		best = minimise.Minimise(negated(sp.logDensity(f, rate)), a.modes[0], nil, minimise.Options{Local: true, Tolerance: modeTolerance})
+		if best = s.findMode(negated(sp.logDensity(f, rate)), a.modes[0], rate); best.Unbounded {
+			panic(s.unbounded("so there is no posterior", sp.constrain(best.X)))
+		}
 		a.modes[0] = best.X
 	}
 	a.covariance = laplace(best)
 	return a
+}
+
+// findMode goes near enough to a minimum of energy for a sampler to start there.
+func (s *Session) findMode(energy target.Func, start []float64, rate float64) minimise.Result {
+	o := minimise.Options{Local: true, Tolerance: 1e-3}
+	if len(start) <= minimise.MaxDense {
+		return minimise.Minimise(energy, start, nil, o)
+	}
+	// With no Hessian, a fall without limit is slow. It shows as a round that ends far below the one before.
+	const rounds, farBelow = 6, 3
+	o.Tolerance, o.MaxEvaluations = 0.01, 300
+	r, usual := minimise.Minimise(energy, start, nil, o), rate*s.rows().Observations()*float64(len(s.model.Data))
+	for round, first := 1, r.Value; round < rounds && !r.Converged && !r.Unbounded; round++ {
+		s.progress("minimise", float64(round)/rounds)
+		r = minimise.Minimise(energy, r.X, nil, o)
+		r.Unbounded = r.Unbounded || s.canFall() && !r.Converged && r.Value < first-farBelow*(math.Abs(first)+usual)
+	}
+	return r
 }
 
 func laplace(mode minimise.Result) []float64 {
