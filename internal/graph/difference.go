@@ -50,12 +50,7 @@ func (d *Differ) Difference(input, from, to Node) Node {
 	slices.Sort(cone)
 
 	step := g.Sub(to, from)
-	at := func(value, n Node) Node {
-		if value == input || n != input && !touched.Has(n) {
-			return n
-		}
-		return g.Substitute([]Node{n}, []Node{input}, []Node{value})[0]
-	}
+	before, after := g.substituter(input, from, touched.Has), g.substituter(input, to, touched.Has)
 	var changes Map[change]
 	changes.Set(input, change{One, Zero})
 	var slopes, rests []Term
@@ -74,21 +69,38 @@ func (d *Differ) Difference(input, from, to Node) Node {
 			}
 		case op == Mul || op == Guard && !changes.Has(args[1]):
 			if first != (change{}) {
-				add(1, first, at(to, args[1]))
+				add(1, first, after(args[1]))
 			}
 			if second, moves := changes.Get(args[1]); moves {
-				add(1, second, at(from, args[0]))
+				add(1, second, before(args[0]))
 			}
 		// Γ(a + 1) = a Γ(a), which saves both time and digits.
 		case op == Lgamma && first.rest == Zero && g.Mul(first.slope, step) == One:
-			rests = append(rests, Term{1, g.Log(at(from, args[0]))})
+			rests = append(rests, Term{1, g.Log(before(args[0]))})
 		case op == Lgamma && first.rest == Zero && g.Mul(first.slope, step) == g.Const(-1):
-			rests = append(rests, Term{-1, g.Log(at(to, args[0]))})
+			rests = append(rests, Term{-1, g.Log(after(args[0]))})
 		default:
-			rests = append(rests, Term{1, at(to, n)}, Term{-1, at(from, n)})
+			rests = append(rests, Term{1, after(n)}, Term{-1, before(n)})
 		}
 		changes.Set(n, change{g.Sum(slopes...), g.Sum(rests...)})
 	}
 	total := changes.At(d.root)
 	return g.Add(g.Mul(step, g.Apply(Hold, total.slope)), total.rest)
+}
+
+// substituter returns a function that puts value for input in a node, and remembers its work. uses reports the nodes that depend on input.
+func (g *Graph) substituter(input, value Node, uses func(Node) bool) func(Node) Node {
+	var replaced Map[Node]
+	replaced.Set(input, value)
+	var args []Node
+	return func(root Node) Node {
+		if value == input || root != input && !uses(root) {
+			return root
+		}
+		for _, n := range g.Order([]Node{root}, func(n Node) bool { return !uses(n) || replaced.Has(n) }) {
+			args, _ = replace(args[:0], g.Args(n), &replaced)
+			replaced.Set(n, g.Like(g, n, args))
+		}
+		return replaced.At(root)
+	}
 }
