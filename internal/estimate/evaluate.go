@@ -38,7 +38,9 @@ func (l *Loss) Evaluate(c *kernel.Compiler, theta []float64, simulations int, rn
 		}
 		mean, squares := make([]float64, len(sums)), make([]float64, len(sums))
 		for done := range repeats {
-			drawer.Fill(theta, columns[:len(columns)-1], lines, rng)
+			for k := range t.Variables {
+				drawer.FillOne(k, theta, columns[:len(columns)-1], lines, rng)
+			}
 			loop.Run(lines, columns, theta, nil, one)
 			for i, value := range one {
 				gap := value - mean[i]

@@ -53,19 +53,19 @@ func (l *Loss) panel(c *kernel.Compiler, t Term, anchor []float64, times int, rn
 	table := rowsum.Table{Inputs: slices.Concat(t.Inputs, t.VariableNodes()), Columns: t.Repeat(times), Weights: make([]float64, lines)}
 	drawer, strides := NewDrawer(c, g, l.Params, t.Inputs, t.Variables, lines), evenStrides(len(t.Variables), times)
 	for k, v := range t.Variables {
-		drawer.Prepare(k, anchor, table.Columns, lines)
+		if v.Quantile == nil {
+			drawer.FillOne(k, anchor, table.Columns, lines, rng)
+			continue
+		}
 		column, u := table.Columns[len(t.Inputs)+k], 0.0
 		for line := range column {
-			if v.Quantile == nil {
-				column[line] = drawer.Draw(k, line, rng)
-				continue
-			}
 			if u += strides[k]; line%times == 0 {
 				u = rng.Float64()
 			}
 			u -= math.Floor(u)
-			column[line] = v.Quantile(Inside(u))
+			column[line] = u
 		}
+		drawer.Invert(k, column)
 	}
 	for line := range table.Weights {
 		table.Weights[line] = t.Weights[line/times] / float64(times)

@@ -12,7 +12,11 @@ import (
 
 // Kernel is exp(−‖a − b‖² / 2 LengthScale²), which gives the MMD. With
 // a LengthScale of 0 it is −‖a − b‖, which gives the energy score.
-type Kernel struct{ LengthScale float64 }
+type Kernel struct {
+	LengthScale float64
+	// Softness rounds off the energy score's corner at 0, where fixed draws would hide the loss's curvature.
+	Softness float64
+}
 
 // comparison is a kernel's value, and its slope in each of the gaps between two points.
 type comparison struct {
@@ -40,13 +44,13 @@ func (k Kernel) compare(g *graph.Graph, a, b []node) comparison {
 			c.slopes[i] = g.Neg(fall)
 			c.limits = append(c.limits, enclose.Limit{Node: fall, Range: func(e *enclose.Encloser) enclose.Range { return fallRange(g, e, c.gaps, i) }})
 		}
-	case len(a) == 1:
+	case len(a) == 1 && k.Softness == 0:
 		c.value = g.Neg(g.Apply(graph.Abs, c.gaps[0]))
 		c.slopes[0] = g.Sub(g.Apply(graph.Less, c.gaps[0], graph.Zero), g.Apply(graph.Less, graph.Zero, c.gaps[0]))
 	default:
 		// Discrete draws tie, and the distance has no derivative at 0.
 		const tiny = 1e-200
-		distance := g.Apply(graph.Sqrt, g.Shift(total, tiny))
+		distance := g.Apply(graph.Sqrt, g.Shift(total, tiny+k.Softness*k.Softness))
 		c.value = g.Neg(distance)
 		for i, gap := range c.gaps {
 			cosine := g.Div(gap, distance)
@@ -77,9 +81,11 @@ func fallRange(g *graph.Graph, e *enclose.Encloser, gaps []node, i int) enclose.
 	return e.Times(enclose.Range{Lo: extreme(graph.Min, -1), Hi: extreme(graph.Max, 1)}, enclose.Range{Lo: bell(far), Hi: bell(near)})
 }
 
-// MedianDistance returns the median distance between observations that differ, in the table's
-// first few columns, to three digits. It is 1 if all are equal. A large table is thinned evenly.
-func MedianDistance(table rowsum.Table, coordinates int) float64 {
+// NearDistance returns the distance that a fifth of the pairs of unequal observations are within, in the
+// table's first few columns, to three digits. It is 1 if all are equal. A large table is thinned evenly.
+//
+// As a length scale, the more usual median blurs the shape of a skewed or peaked distribution.
+func NearDistance(table rowsum.Table, coordinates int) float64 {
 	const most = 400
 	var rows []int
 	step, seen := max(table.Observations()/most, 1), 0.0
@@ -104,6 +110,6 @@ func MedianDistance(table rowsum.Table, coordinates int) float64 {
 		return 1
 	}
 	slices.Sort(squares)
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Sqrt(squares[len(squares)/2]), 'e', 2, 64), 64)
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Sqrt(squares[len(squares)/5]), 'e', 2, 64), 64)
 	return rounded
 }

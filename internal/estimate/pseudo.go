@@ -33,6 +33,7 @@ type Stored struct {
 	renewed  []int // the lines that Renew changed, and what they held
 	oldSeeds []uint64
 	oldNoise []float64
+	fresh    []float64
 }
 
 // MostStored limits the numbers that a Stored holds.
@@ -56,9 +57,10 @@ func newStored(c *kernel.Compiler, m *model.Model, table rowsum.Table, sim Simul
 		for k := range given {
 			s.columns[k][line] = table.Columns[len(m.Data)+k][line%s.contexts]
 		}
-		s.renew(line, rng)
+		s.renewed = append(s.renewed, line)
 	}
 	s.drawer = NewDrawer(c, m.Graph, params, given, sim.Variables, lines)
+	s.renew(rng)
 	s.simulate = c.Loop(kernel.LoopSpec{Graph: m.Graph, Columns: append(given, Term{Variables: sim.Variables}.VariableNodes()...), Uniforms: params, Stores: outputs})
 	return s
 }
@@ -123,11 +125,22 @@ func StoreKernelScore(c *kernel.Compiler, m *model.Model, table rowsum.Table, k 
 
 func (s *Stored) noise() [][]float64 { return s.columns[len(s.columns)-len(s.variables):] }
 
-func (s *Stored) renew(line int, rng *rand.Rand) {
-	s.seeds[line] = rng.Uint64()
+// renew draws new random numbers for the lines in s.renewed.
+func (s *Stored) renew(rng *rand.Rand) {
+	for _, line := range s.renewed {
+		s.seeds[line] = rng.Uint64()
+	}
 	for k, column := range s.noise() {
-		if quantile := s.variables[k].Quantile; quantile != nil {
-			column[line] = quantile(Inside(rng.Float64()))
+		if s.variables[k].Quantile == nil {
+			continue
+		}
+		s.fresh = s.fresh[:0]
+		for range s.renewed {
+			s.fresh = append(s.fresh, rng.Float64())
+		}
+		s.drawer.Invert(k, s.fresh)
+		for i, line := range s.renewed {
+			column[line] = s.fresh[i]
 		}
 	}
 }
@@ -152,8 +165,8 @@ func (s *Stored) Renew(rng *rand.Rand) {
 		for _, column := range s.noise() {
 			s.oldNoise = append(s.oldNoise, column[line])
 		}
-		s.renew(line, rng)
 	}
+	s.renew(rng)
 }
 
 // Undo puts back the random numbers that the last Renew replaced.

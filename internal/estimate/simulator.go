@@ -1,8 +1,6 @@
 package estimate
 
 import (
-	"math"
-	"math/rand/v2"
 	"slices"
 
 	"genbayes/internal/graph"
@@ -16,25 +14,8 @@ type Variable struct {
 	Law  model.Distribution
 	// Quantile is set where the law is a standard one. Any other law may use the parameters, the
 	// row and earlier variables, and is differentiated through its density: the score function.
-	Quantile func(p float64) float64
+	Quantile Quantile
 }
-
-var quantiles = map[string]func(float64) float64{
-	"normal":      func(p float64) float64 { return math.Sqrt2 * math.Erfinv(2*p-1) },
-	"logistic":    func(p float64) float64 { return math.Log(p / (1 - p)) },
-	"cauchy":      func(p float64) float64 { return math.Tan(math.Pi * (p - 0.5)) },
-	"exponential": func(p float64) float64 { return -math.Log1p(-p) },
-	"uniform":     func(p float64) float64 { return p },
-	"double_exponential": func(p float64) float64 {
-		return math.Copysign(math.Log(2*min(p, 1-p)), p-0.5)
-	},
-}
-
-// Tail is the mass that is cut from each end of a variable that has a quantile function.
-const Tail = 0.5e-12
-
-// Inside maps [0, 1] onto the probabilities that are left once the tails are cut.
-func Inside(u float64) float64 { return Tail + u*(1-2*Tail) }
 
 // Simulator is one draw of the row, as a function of variables of its own.
 type Simulator struct {
@@ -92,66 +73,6 @@ func jumps(g *graph.Graph, n node) bool {
 // LogP returns the model's log density at the draw.
 func (s Simulator) LogP(m *model.Model) node {
 	return m.Graph.Substitute([]node{m.LogP}, model.Nodes(m.Data), s.Draws)[0]
-}
-
-// Drawer draws variables for many lines at once. A line is a row with one value of each variable.
-type Drawer struct {
-	variables []Variable
-	laws      []*kernel.Loop // each variable's arguments; nil where it has a quantile function
-	args      [][]float64
-	one       []float64
-}
-
-// NewDrawer prepares for up to that many lines, whose columns are the inputs and then the variables.
-func NewDrawer(c *kernel.Compiler, g *graph.Graph, params, inputs []node, variables []Variable, lines int) *Drawer {
-	d := &Drawer{variables: variables, laws: make([]*kernel.Loop, len(variables))}
-	columns := slices.Clone(inputs)
-	for k, v := range variables {
-		if v.Quantile == nil {
-			d.laws[k] = c.Loop(kernel.LoopSpec{Graph: g, Columns: slices.Clone(columns), Uniforms: params, Stores: v.Law.Args})
-			if len(v.Law.Args) > len(d.args) {
-				d.args = kernel.NewColumns(len(v.Law.Args), lines)
-			}
-		}
-		columns = append(columns, v.Node)
-	}
-	d.one = make([]float64, len(d.args))
-	return d
-}
-
-// Prepare computes the law of variable k on each line, from the columns before its own.
-func (d *Drawer) Prepare(k int, theta []float64, columns [][]float64, lines int) {
-	if d.laws[k] != nil {
-		d.laws[k].Run(lines, columns, theta, d.args, nil)
-	}
-}
-
-// Args returns the arguments of the law that was last prepared, which was variable k's.
-func (d *Drawer) Args(k, line int) []float64 {
-	args := d.one[:len(d.variables[k].Law.Args)]
-	for i := range args {
-		args[i] = d.args[i][line]
-	}
-	return args
-}
-
-// Draw returns a value of variable k, which was last prepared.
-func (d *Drawer) Draw(k, line int, rng *rand.Rand) float64 {
-	v := &d.variables[k]
-	if v.Quantile != nil {
-		return v.Quantile(Inside(rng.Float64()))
-	}
-	return v.Law.Draw(rng, d.Args(k, line))
-}
-
-// Fill draws every variable on every line.
-func (d *Drawer) Fill(theta []float64, columns [][]float64, lines int, rng *rand.Rand) {
-	for k, column := range columns[len(columns)-len(d.variables):] {
-		d.Prepare(k, theta, columns, lines)
-		for line := range lines {
-			column[line] = d.Draw(k, line, rng)
-		}
-	}
 }
 
 // Repeat returns the term's columns with each row that many times in a run, and an empty column for each variable.

@@ -5,7 +5,7 @@ import "genbayes/internal/graph"
 // soften rounds off the jumps in roots, over a small part of each threshold's spread. With fixed random
 // numbers, a loss that jumps is a staircase whose gradient is blind to its slope.
 func soften(g *graph.Graph, roots []node, spread func(node) float64) []node {
-	const sharpness = 40
+	const sharpness = 20
 	var soft graph.Map[node]
 	var blurred graph.Map[struct{}] // the tests that now lie between 0 and 1
 	for _, n := range g.Order(roots, nil) {

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/loss"
 	"genbayes/internal/model"
@@ -18,7 +17,7 @@ func needsExactLoss(_ *model.Model, o spec.Loss) string {
 }
 
 func (s *Session) fixedDrawWarnings() []fault.Warning {
-	if _, fixed := s.loss.(*estimate.Fixed); !fixed {
+	if !loss.IsSimulated(s.model, s.job.Loss) {
 		return nil
 	}
 	return []fault.Warning{fault.Warn("fixed-draws", "The loss has no closed form, and this sampler used one fixed set of the model's draws in its place, "+
@@ -50,8 +49,9 @@ func (s *Session) robustStart() []float64 {
 // evaluateSimulated estimates the loss and its gradient from fresh draws.
 func (s *Session) evaluateSimulated(theta []float64) spec.Evaluation {
 	const leastWithNoClosedForm = 512
+	s.needLoss() // for its defaults
 	simulations := s.job.Loss.Simulations
-	if _, fixed := s.needLoss().(*estimate.Fixed); fixed {
+	if loss.IsSimulated(s.model, spec.Loss{Kind: s.job.Loss.Kind}) {
 		simulations = max(simulations, leastWithNoClosedForm)
 	}
 	l, rng := loss.Expectations(s.lossSetup()), s.random("evaluate", 0)

@@ -30,13 +30,13 @@ func newBeta(s Setup) (target.Loss, error) {
 		return newCountBeta(s), nil
 	}
 	if !sumsOverStates(m) {
-		return fix(s), nil
+		return fix(s, Expectations(s)), nil
 	}
 	if summed := newSummedBeta(s); summed != nil {
 		return summed, nil
 	}
 	if m.Stated != nil && s.Options.Simulations > 0 {
-		return fix(s), nil
+		return fix(s, Expectations(s)), nil
 	}
 	return nil, tooManyStates(s)
 }

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	statesAtOnce = 8   // in one call of the kernel
+	statesAtOnce = 12  // in one call of the kernel
 	bandRows     = 128 // contexts that walk the states together
 )
 
@@ -28,8 +28,12 @@ type countBeta struct {
 	bands         []band
 	contextOf     []int32
 	// columns holds the contexts' weights, then their covariates.
-	columns                [][]float64
-	value, gradient, byRow *kernel.Loop
+	columns [][]float64
+	// The states before plain are 0, 1, 2 and so on. From far on, they are far past the data.
+	plain, far int
+	// loops are compiled when first needed: for each purpose, one for any states and one for plain ones.
+	loops [3][2]*kernel.Loop
+	setup Setup
 
 	uniforms, sums, integrals []float64
 	window, store             [][]float64
@@ -39,38 +43,86 @@ type countBeta struct {
 // band is a run of contexts, and the state that its walk starts from.
 type band struct{ first, count, start int }
 
+// What a walk computes.
+const (
+	forValue = iota
+	forGradient
+	forRows
+)
+
 func newCountBeta(s Setup) *countBeta {
-	m, g, power := s.Model, s.Model.Graph, s.Options.Power
-	l := &countBeta{Sum: NewSum(s, estimate.BetaFit(m, power)), store: make([][]float64, 1)}
+	l := &countBeta{Sum: NewSum(s, estimate.BetaFit(s.Model, s.Options.Power)), setup: s, store: make([][]float64, 1)}
 	l.listStates(s)
 	l.arrange(s)
+	l.uniforms, l.sums = make([]float64, len(s.Model.Params)+2*statesAtOnce), make([]float64, 3+len(s.Model.Params))
+	return l
+}
 
+// stepUp splits p(state + 1) / p(state) into a factor for the row and one for the state, where the family allows.
+func stepUp(g *graph.Graph, law model.Distribution, state graph.Node) (logRow, byState graph.Node, ok bool) {
+	switch next := g.Shift(state, 1); law.Name {
+	case "poisson":
+		return g.Log(law.Args[0]), g.Apply(graph.Recip, next), true
+	case "neg_binomial_2":
+		return g.Neg(g.Apply(graph.Log1p, g.Div(law.Args[1], law.Args[0]))), g.Div(g.Add(state, law.Args[1]), next), true
+	}
+	return graph.None, graph.None, false
+}
+
+// compile returns a loop over one block of states. Its sums count the rows that need lower states
+// and those that need higher ones, and then give the total and its gradient.
+func (l *countBeta) compile(purpose int, plain bool) *kernel.Loop {
+	m, g, exponent := l.setup.Model, l.setup.Model.Graph, 1+l.setup.Options.Power
 	params, weight := model.Nodes(m.Params), g.Input(graph.Data)
 	states, spans := g.Inputs(graph.Param, statesAtOnce), g.Inputs(graph.Param, statesAtOnce)
 	logs, total := make([]graph.Node, statesAtOnce), graph.Zero
 	for i, state := range states {
-		logs[i] = g.Apply(graph.Hold, g.Scale(1+power, substitute(g, m.LogP, m.Data[0], state)))
+		logs[i] = g.Apply(graph.Hold, g.Scale(exponent, substitute(g, m.LogP, m.Data[0], state)))
 		total = g.Add(total, g.Mul(spans[i], g.Exp(logs[i])))
+	}
+	if logRow, _, ok := stepUp(g, m.Data[0].Distribution, graph.Zero); ok && plain {
+		// A polynomial in the row's factor saves all but two of the exponentials.
+		factors, z := []graph.Node{graph.One}, g.Exp(g.Scale(exponent, logRow))
+		for i, state := range states[:statesAtOnce-1] {
+			_, byState, _ := stepUp(g, m.Data[0].Distribution, state)
+			factors = append(factors, g.Mul(factors[i], g.Power(byState, exponent)))
+		}
+		total = graph.Zero
+		for _, factor := range slices.Backward(factors) {
+			total = g.Add(factor, g.Mul(z, total))
+		}
+		total = g.Apply(graph.Guard, g.Exp(logs[0]), total)
 	}
 	unfinished := func(edge, inner graph.Node, falling graph.Op) graph.Node {
 		return g.Sub(graph.One, g.Mul(g.Apply(graph.Less, edge, g.Const(negligible)), g.Apply(falling, edge, inner)))
 	}
 	// Past a binomial's last state the logs tie at −∞, which ends the walk up but not the walk down.
-	sums := []graph.Node{unfinished(logs[0], logs[1], graph.Less), unfinished(logs[statesAtOnce-1], logs[statesAtOnce-2], graph.LessEqual), g.Mul(weight, total)}
-	loop := func(stores, sums []graph.Node) *kernel.Loop {
-		return s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: append([]graph.Node{weight}, model.Nodes(m.Given)...),
-			Uniforms: slices.Concat(params, states, spans), Stores: stores, Sums: sums})
+	spec := kernel.LoopSpec{Graph: g, Columns: append([]graph.Node{weight}, model.Nodes(m.Given)...), Uniforms: slices.Concat(params, states, spans),
+		Sums: []graph.Node{unfinished(logs[0], logs[1], graph.Less), unfinished(logs[statesAtOnce-1], logs[statesAtOnce-2], graph.LessEqual), g.Mul(weight, total)}}
+	switch purpose {
+	case forGradient:
+		spec.Sums = append(spec.Sums, g.Gradient(spec.Sums[2], params)...)
+	case forRows:
+		spec.Stores, spec.Sums[2] = []graph.Node{g.Add(weight, total)}, total
 	}
-	l.value, l.gradient = loop(nil, sums), loop(nil, append(sums, g.Gradient(sums[2], params)...))
-	l.byRow = loop([]graph.Node{g.Add(weight, total)}, append(sums[:2:2], total))
-	l.uniforms, l.sums = make([]float64, len(params)+2*statesAtOnce), make([]float64, 3+len(params))
-	return l
+	return l.setup.Compiler.Loop(spec)
 }
 
-// listStates lists the whole numbers up to about 100. A count's mass function is smooth and at least as wide
+func (l *countBeta) loop(purpose, at int) *kernel.Loop {
+	which := 0
+	if at+statesAtOnce <= l.plain {
+		which = 1
+	}
+	if l.loops[purpose][which] == nil {
+		l.loops[purpose][which] = l.compile(purpose, which == 1)
+	}
+	return l.loops[purpose][which]
+}
+
+// listStates lists the whole numbers up to about 200. A count's mass function is smooth and at least as wide
 // as a Poisson's, so from there on the trapezoid rule in √x is right to rounding. The two rules are blended.
 func (l *countBeta) listStates(s Setup) {
-	const middle, blend, step = 60.0, 5.0, 0.15
+	const middle, blend, step = 200.0, 6.0, 0.15
 	x, largest := s.Model.Data[0], slices.Max(s.Table.Columns[0])
 	var points [][2]float64
 	if name := x.Distribution.Name; name == "bernoulli" || name == "binomial" {
@@ -88,6 +140,7 @@ func (l *countBeta) listStates(s Setup) {
 		for state := 0.0; state <= middle+8*blend; state++ {
 			points = append(points, [2]float64{state, 1 - smooth(state)})
 		}
+		l.plain = middle - 8*blend
 		// The offset keeps these states off the whole numbers.
 		for root := math.Sqrt(middle-8*blend) + 0.01; root*root < max(1e6, 100*largest) && len(points) < mostCells; root += step {
 			points = append(points, [2]float64{root * root, 2 * root * step * smooth(root*root)})
@@ -100,6 +153,7 @@ func (l *countBeta) listStates(s Setup) {
 	for _, p := range points {
 		l.states, l.spans = append(l.states, p[0]), append(l.spans, p[1])
 	}
+	l.far, _ = slices.BinarySearch(l.states, 1000+20*largest)
 }
 
 // arrange finds the distinct covariates, and sorts them by a count that was seen with each.
@@ -148,13 +202,13 @@ func (l *countBeta) Reweight(weights []float64) {
 	}
 }
 
-// walk runs a loop on l.window over the states that matter to a band. It adds to grad, and returns the total.
-func (l *countBeta) walk(loop *kernel.Loop, b band, theta, grad []float64) (total float64) {
+// walk runs l.window over the states that matter to a band. It adds to grad, and returns the total.
+func (l *countBeta) walk(purpose int, b band, theta, grad []float64) (total float64) {
 	copy(l.uniforms, theta)
 	visit := func(at int) {
 		copy(l.uniforms[len(theta):], l.states[at:at+statesAtOnce])
 		copy(l.uniforms[len(theta)+statesAtOnce:], l.spans[at:])
-		loop.Run(b.count, l.window, l.uniforms, l.store, l.sums)
+		l.loop(purpose, at).Run(b.count, l.window, l.uniforms, l.store, l.sums)
 		linalg.AddScaled(grad, 1, l.sums[3:])
 		total, l.lowest, l.highest = total+l.sums[2], min(l.lowest, at), max(l.highest, at+statesAtOnce)
 	}
@@ -165,19 +219,21 @@ func (l *countBeta) walk(loop *kernel.Loop, b band, theta, grad []float64) (tota
 	}
 	for at := b.start + statesAtOnce; at < len(l.states) && up && !math.IsNaN(total); at += statesAtOnce {
 		visit(at)
-		up = l.sums[1] > 0
+		// A few rows may be far off, as outliers in the covariates are. If many are, the parameters
+		// are absurd, and their small share of the loss isn't worth thousands of states.
+		up = l.sums[1] > 0 && (at < l.far || l.sums[1] <= float64(b.count)/4)
 	}
 	return total
 }
 
 func (l *countBeta) Eval(theta, grad []float64) float64 {
-	total, loop := l.Sum.Eval(theta, grad), l.gradient
+	total, purpose := l.Sum.Eval(theta, grad), forGradient
 	if grad == nil {
-		loop = l.value
+		purpose = forValue
 	}
 	for _, b := range l.bands {
 		l.window = kernel.Window(l.window, l.columns, b.first, b.count)
-		total += l.walk(loop, b, theta, grad)
+		total += l.walk(purpose, b, theta, grad)
 	}
 	return total
 }
@@ -189,7 +245,7 @@ func (l *countBeta) Rows(theta []float64, first int, out []float64) {
 		l.window = kernel.Window(l.window, l.columns, b.first, b.count)
 		l.store[0] = l.integrals[b.first:][:b.count]
 		l.window[0] = l.store[0]
-		l.walk(l.byRow, b, theta, nil)
+		l.walk(forRows, b, theta, nil)
 	}
 	for i := range out {
 		out[i] += l.integrals[l.contextOf[first+i]]

@@ -57,11 +57,14 @@ func Store(s Setup, simulations, blocks int, rng *rand.Rand) *estimate.Stored {
 	return estimate.StoreKernelScore(s.Compiler, s.Model, s.Table, kernelOf(s), simulations, blocks, rng)
 }
 
-// fix returns the same loss from fixed draws. Where those are reweighted, they can
+// fix estimates a loss from fixed draws. Where those are reweighted, they can
 // be trusted only near their anchor, so the anchor follows the minimiser until the two agree.
-func fix(s Setup) *estimate.Fixed {
+func fix(s Setup, l *estimate.Loss) *estimate.Fixed {
 	const mostRounds, settled = 20, 0.01
-	l, lines := Expectations(s), int(min(max(128*s.Table.Observations(), fixedLines/8), fixedLines))
+	lines := int(min(max(128*s.Table.Observations(), fixedLines/4), fixedLines))
+	if l.Jumps {
+		lines = 2 * fixedLines // only the draws near a threshold tell of its slope
+	}
 	if !l.Anchored() {
 		return l.Fix(s.Compiler, neutral(s.Model), lines, rand.New(rand.NewPCG(s.Seed, fixedStream)))
 	}
@@ -99,7 +102,7 @@ func RobustStart(s Setup) []float64 {
 	m, theta := s.Model, neutral(s.Model)
 	if m.Stated == nil {
 		// The energy score keeps sloping towards the data from any distance.
-		return descend(s, estimate.NewKernelScore(m, s.Table, estimate.Kernel{}).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))), theta)
+		return descend(s, estimate.NewKernelScore(m, s.Table, softEnergy(s)).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))), theta)
 	}
 	// Trimmed likelihood: each round leaves out the fifth of the data that the last one fitted worst.
 	const rounds, kept = 3, 0.8

@@ -67,18 +67,19 @@ func newDensityGrid(k int, v estimate.Variable, column []float64, seen []sightin
 
 func (g *densityGrid) count() int { return g.cells }
 
-// set writes the value that is a share of the way through a cell, and returns the cell's measure.
-func (g *densityGrid) set(line, row, cell int, share float64) float64 {
+// set writes the value that is a share of the way through a cell.
+func (g *densityGrid) set(line, row, cell int, share float64) {
 	lo, hi := g.edges[row][cell], g.edges[row][cell+1]
 	if g.whole {
 		g.column[line] = lo + math.Floor(share*(hi-lo))
 	} else {
 		g.column[line] = g.chart.Constrain(lo + share*(hi-lo))
 	}
-	return hi - lo
 }
 
-func (g *densityGrid) middle(line, row, cell int) float64 { return g.set(line, row, cell, 0.5) }
+func (g *densityGrid) measure(row, cell int) float64 {
+	return g.edges[row][cell+1] - g.edges[row][cell]
+}
 
 func (g *densityGrid) ends(out [][]float64, line, row, cell int) {
 	out[0][line], out[1][line] = g.edges[row][cell], g.edges[row][cell+1]

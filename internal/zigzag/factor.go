@@ -1,23 +1,27 @@
 package zigzag
 
 import (
+	"math"
 	"slices"
 
 	"genbayes/internal/estimate"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
+	"genbayes/internal/linalg"
+	"genbayes/internal/loss/rowsum"
 )
 
 // factor is one term's part of the switching rate. Its atoms go by row, then by the cell of each axis.
 type factor struct {
 	sampler *Sampler
 	term    estimate.Term
+	byRow   []float64 // the term's table, with each row in one place
 	grids   []grid
-	cells   int // for each row
-	// masses holds each atom's rate × row weight × measure, and constants its slope at the centre, by axis.
-	masses    []float64
-	constants [][]float64
-	bounds    boundsKernel
+	counts  []uint32 // of each grid's cells
+	cells   int      // for each row
+	// masses holds each atom's rate × row weight × measure.
+	masses []float64
+	bounds boundsKernel
 
 	// A batch has run lines for each of its rows: all of the term's in turn, or else random ones.
 	lines, run int
@@ -40,13 +44,18 @@ const (
 	mostLines   = 1 << 22
 )
 
-func newFactor(s *Sampler, t estimate.Term, rows, simulations int) (*factor, error) {
-	g, d := s.Loss.Graph, len(s.Free)
-	f := &factor{sampler: s, term: t, run: 1, rows: newPicker(t.Weights), uniforms: make([]float64, 2*d)}
+// newFactor lays out a term's atoms and batches. It returns nil if either would be too large.
+func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int) *factor {
+	f, each := &factor{sampler: s, uniforms: make([]float64, 2*len(s.Free))}, 1
 	if t.Draws > 0 {
-		f.run = max(1, simulations/t.Draws)
+		each = max(1, simulations/t.Draws)
 	}
-	rows = min(rows, len(t.RowOf))
+	partnerRun := 1
+	if rows = min(rows, len(t.RowOf)); rows < len(t.Weights) && boxesRows(s.Loss.Graph, t, budget) {
+		t.Partners, t.Table, partnerRun = t.Table, rowsum.Table{Weights: []float64{t.Observations()}}, each
+	}
+	f.term, f.run, f.rows = t, each, newPicker(t.Weights)
+	f.byRow = linalg.Transpose(slices.Concat(t.Columns...), len(t.Columns), len(t.Weights))
 	if f.everyRow = rows >= len(t.Weights); f.everyRow {
 		// Rows that have merged keep the draws that they would have had.
 		if t.Draws > 0 || t.Partners.Inputs != nil {
@@ -54,26 +63,44 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations int) (*factor, err
 		}
 		rows = len(t.Weights)
 	}
-	if f.lines = rows * f.run; f.lines > mostLines {
-		return nil, errTooLarge()
+	if float64(rows)*float64(f.run) > mostLines {
+		return nil
 	}
-	inputs, room := slices.Concat(t.Inputs, t.VariableNodes(), t.Partners.Inputs), max(f.lines, chunk)
-	f.columns, f.stores = kernel.NewColumns(len(inputs), room), kernel.NewColumns(2, room)
-	f.drawer = estimate.NewDrawer(s.Compiler, g, s.Free, t.Inputs, f.freeVariables(), room)
-	if !f.makeGrids() {
-		return nil, errTooLarge()
+	f.lines = rows * f.run
+	room := max(f.lines, chunk)
+	f.columns, f.stores = kernel.NewColumns(len(f.inputs()), room), kernel.NewColumns(2, room)
+	f.drawer = estimate.NewDrawer(s.Compiler, s.Loss.Graph, s.Free, t.Inputs, f.freeVariables(), room)
+	if !f.makeGrids(budget, most, partnerRun) {
+		return nil
 	}
 	f.rowOf, f.cellOf, f.chosen = make([]int, room), make([]int, room), make([]int, len(f.grids))
+	return f
+}
 
-	direction := g.Inputs(graph.Param, d)
+// boxesRows reports whether a term is better cut by boxes of rows than by single ones: its
+// rows have few columns, they would leave little of the budget to cells, and no law uses them.
+func boxesRows(g *graph.Graph, t estimate.Term, budget int) bool {
+	const mostColumns = 3
+	share := float64(len(t.Inputs)) / float64(len(t.Inputs)+len(t.Variables))
+	return t.Partners.Inputs == nil && len(t.Inputs) <= mostColumns && g.Deps(t.LogDensity(g))&graph.Data == 0 &&
+		float64(len(t.Weights)) > 1.5*math.Pow(float64(budget), share)
+}
+
+func (f *factor) inputs() []node {
+	return slices.Concat(f.term.Inputs, f.term.VariableNodes(), f.term.Partners.Inputs)
+}
+
+// compile makes the factor's kernels, for regions that are cubes or else balls.
+func (f *factor) compile(cubic bool) {
+	s, t := f.sampler, f.term
+	g := s.Loss.Graph
+	direction := g.Inputs(graph.Param, len(s.Free))
 	stores := []node{f.slope(direction)}
 	if f.scored = t.LogDensity(g) != graph.Zero; f.scored {
 		stores = append(stores, g.Exp(t.LogDensity(g)))
 	}
-	f.slopes = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: inputs, Uniforms: slices.Concat(s.Free, direction), Stores: g.Substitute(stores, s.Loss.Params, s.Params)})
-	f.describeAtoms()
-	f.bounds = f.compileBounds()
-	return f, nil
+	f.slopes = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: f.inputs(), Uniforms: slices.Concat(s.Free, direction), Stores: g.Substitute(stores, s.Loss.Params, s.Params)})
+	f.compileBounds(cubic)
 }
 
 // freeVariables returns the term's variables, with their laws written in the free coordinates.
@@ -93,56 +120,18 @@ func (f *factor) slope(direction []node) node {
 }
 
 func (f *factor) setRow(columns [][]float64, line, row int) {
-	for k, values := range f.term.Columns {
-		columns[k][line] = values[row]
+	for k, value := range f.byRow[row*len(f.term.Inputs):][:len(f.term.Inputs)] {
+		columns[k][line] = value
 	}
 }
 
 // split writes an atom's cell in each grid to chosen, and returns its row.
 func (f *factor) split(atom int) (row int) {
 	for k := len(f.grids) - 1; k >= 0; k-- {
-		count := f.grids[k].count()
-		atom, f.chosen[k] = atom/count, atom%count
+		rest := int(uint32(atom) / f.counts[k])
+		atom, f.chosen[k] = rest, atom-rest*int(f.counts[k])
 	}
 	return atom
-}
-
-// describeAtoms fills masses and constants.
-func (f *factor) describeAtoms() {
-	s, atoms := f.sampler, f.cells*len(f.term.Weights)
-	f.masses, f.constants = make([]float64, atoms), kernel.NewColumns(len(s.Free), atoms)
-	copy(f.uniforms, s.Centre)
-	for first := 0; first < atoms; first += chunk {
-		count := min(chunk, atoms-first)
-		for line := range count {
-			row := f.split(first + line)
-			f.setRow(f.columns, line, row)
-			f.masses[first+line] = s.Rate * f.term.Weights[row]
-			for k, grid := range f.grids {
-				f.masses[first+line] *= grid.middle(line, row, f.chosen[k])
-			}
-		}
-		for j, axis := range s.axes {
-			copy(f.uniforms[len(axis):], axis)
-			f.slopes.Run(count, f.columns, f.uniforms, f.stores, nil)
-			for line, slope := range f.stores[0][:count] {
-				if f.scored {
-					slope *= f.density(line)
-				}
-				if finite(slope) {
-					f.constants[j][first+line] = slope
-				}
-			}
-		}
-	}
-}
-
-func (f *factor) sumConstants(totals []float64) {
-	for j, constants := range f.constants {
-		for atom, mass := range f.masses {
-			totals[j] += mass * constants[atom]
-		}
-	}
 }
 
 // density returns how likely a line's variables were, relative to the measure of their cells.
@@ -166,9 +155,9 @@ func (f *factor) switches(p *path, axis int, bounds *table, share float64) bool 
 	}
 	f.slopes.Run(f.lines, f.columns, f.uniforms, f.stores, nil)
 	var rate, bound float64
-	constants, velocity := f.constants[axis], p.velocity[axis]
+	velocity, rowOf, cellOf := p.velocity[axis], f.rowOf[:f.lines], f.cellOf[:f.lines]
 	for line, slope := range f.stores[0][:f.lines] {
-		atom, weight := f.rowOf[line]*f.cells+f.cellOf[line], 1.0
+		atom, weight := bounds.atoms[rowOf[line]*f.cells+cellOf[line]], 1.0
 		if f.scored {
 			// The atom's slope is density × the score-function estimate, and the batch sums the estimates.
 			const least = 1e-200
@@ -179,9 +168,9 @@ func (f *factor) switches(p *path, axis int, bounds *table, share float64) bool 
 			weight = 1 / density
 		}
 		if f.everyRow {
-			weight *= f.term.Weights[f.rowOf[line]]
+			weight *= f.term.Weights[rowOf[line]]
 		}
-		residual, most := velocity*(slope-constants[atom]), float64(bounds.atoms[atom])
+		residual, most := velocity*slope-float64(atom.constant), float64(atom.bound)
 		if !(residual <= most) {
 			p.violations++
 		}

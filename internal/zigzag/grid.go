@@ -12,8 +12,7 @@ import (
 // grid cuts the values of one of a term's variables into cells. It writes values to its own columns of the factor.
 type grid interface {
 	count() int
-	// middle writes a typical value of a cell to a line, and returns the cell's measure.
-	middle(line, row, cell int) float64
+	measure(row, cell int) float64
 	// ends writes a cell's lower and upper end, for each of the grid's inputs, to a line of out.
 	ends(out [][]float64, line, row, cell int)
 	// draw fills a batch, within the given cell on one line and freely on the rest, and appends each
@@ -21,15 +20,17 @@ type grid interface {
 	draw(f *factor, p *path, ownLine, ownCell int) bool
 }
 
-// makeGrids shares a budget of atoms among the variables. It reports false if even the coarsest grids are too many.
-func (f *factor) makeGrids() bool {
-	t, d := f.term, len(f.sampler.Free)
+// makeGrids shares a budget of atoms among the variables and the partners' columns. It reports
+// false if even coarse grids make more than the most. Runs of that many lines share a partner.
+func (f *factor) makeGrids(atoms, most, partnerRun int) bool {
+	// Fewer cells than this for each row would make bounds too loose, and more gain little.
+	const fewestCells, mostCells = 16, 128
+	t := f.term
 	rows, own := len(t.Weights), f.columns[len(t.Inputs):]
-	most := mostEntries / d / rows
-	// Finer cells tighten the bounds but take longer to enclose. Sampling takes longer with more rows, so they earn more.
-	budget := float64(min(max(16, 1<<16/rows), 1<<14, most))
+	most /= rows
+	budget := float64(max(fewestCells, atoms/rows))
 	f.grids, f.cells = make([]grid, len(t.Variables)), 1
-	left := len(t.Variables)
+	left := len(t.Variables) + len(t.Partners.Inputs)
 	seen := f.observe()
 	for k, v := range t.Variables {
 		if v.Quantile == nil {
@@ -39,14 +40,15 @@ func (f *factor) makeGrids() bool {
 	}
 	for k, v := range t.Variables {
 		if v.Quantile != nil {
-			f.grids[k] = newQuantileGrid(v, own[k], int(min(max(math.Pow(budget, 1/float64(left))+0.01, 1), 128)))
+			f.grids[k] = newQuantileGrid(f, k, int(min(max(math.Pow(budget, 1/float64(left))+0.01, 1), mostCells)))
 			budget, left = budget/float64(f.grids[k].count()), left-1
 		}
 	}
 	if t.Partners.Inputs != nil {
-		f.grids = append(f.grids, newPartnerGrid(t.Partners, own[len(t.Variables):], min(max(16, 1<<18/rows), most)))
+		f.grids = append(f.grids, newPartnerGrid(t.Partners, own[len(t.Variables):], int(max(budget, 1)), partnerRun))
 	}
 	for _, g := range f.grids {
+		f.counts = append(f.counts, uint32(g.count()))
 		if f.cells *= g.count(); f.cells > most {
 			return false
 		}
@@ -74,10 +76,7 @@ func (f *factor) observe() [][]sighting {
 		}
 		for k, v := range t.Variables {
 			values, highest := f.columns[len(t.Inputs)+k][:draws], v.Law.Support.Hi
-			f.drawer.Prepare(k, f.sampler.Centre, f.columns, draws)
-			for line := range values {
-				values[line] = f.drawer.Draw(k, line, rng)
-			}
+			f.drawer.FillOne(k, f.sampler.Centre, f.columns, draws, rng)
 			if v.Law.Name == "binomial" && f.sampler.Loss.Graph.Deps(v.Law.Args[0])&^graph.Data == 0 {
 				highest = f.drawer.Args(k, 0)[0]
 			}
@@ -89,16 +88,17 @@ func (f *factor) observe() [][]sighting {
 
 // quantileGrid cuts a standard variable at fixed probabilities. A cell's measure is its probability.
 type quantileGrid struct {
-	quantile func(float64) float64
+	variable int
 	column   []float64
-	// edges go from 0 to 1, on the scale that estimate.Inside takes. values are the variable at them.
+	// edges go from 0 to 1, from one cut tail to the other. values are the variable at them.
 	edges, values []float64
 	// guide holds a cell at or below that of each of a number of equal steps of probability.
 	guide [256]uint8
 }
 
-func newQuantileGrid(v estimate.Variable, column []float64, cells int) *quantileGrid {
-	g := &quantileGrid{quantile: v.Quantile, column: column, edges: []float64{0, 1}}
+func newQuantileGrid(f *factor, k, cells int) *quantileGrid {
+	v := f.term.Variables[k]
+	g := &quantileGrid{variable: k, column: f.columns[len(f.term.Inputs)+k], edges: []float64{0, 1}}
 	// Cells are narrower in probability where the variable is stretched: in the tails.
 	stretch := map[string]float64{"uniform": 1, "normal": 1.6}[v.Law.Name]
 	if stretch == 0 {
@@ -114,39 +114,36 @@ func newQuantileGrid(v estimate.Variable, column []float64, cells int) *quantile
 		}
 		slices.Sort(g.edges)
 	}
-	for _, edge := range g.edges {
-		g.values = append(g.values, g.at(edge))
-	}
+	g.values = slices.Clone(g.edges)
+	f.drawer.Invert(k, g.values)
 	for i := range g.guide {
 		g.guide[i] = uint8(firstAbove(g.edges[1:], float64(i)/float64(len(g.guide))))
 	}
 	return g
 }
 
-func (g *quantileGrid) at(u float64) float64 { return g.quantile(estimate.Inside(u)) }
-
 func (g *quantileGrid) count() int { return len(g.edges) - 1 }
 
-func (g *quantileGrid) middle(line, _, cell int) float64 {
-	g.column[line] = g.at((g.edges[cell] + g.edges[cell+1]) / 2)
-	return g.edges[cell+1] - g.edges[cell]
-}
+func (g *quantileGrid) measure(_, cell int) float64 { return g.edges[cell+1] - g.edges[cell] }
 
 func (g *quantileGrid) ends(out [][]float64, line, _, cell int) {
 	out[0][line], out[1][line] = g.values[cell], g.values[cell+1]
 }
 
 func (g *quantileGrid) draw(f *factor, p *path, ownLine, ownCell int) bool {
-	for line := range f.lines {
-		u, cell := p.source.uniform(), ownCell
+	column, cellOf, edges, count := g.column[:f.lines], f.cellOf[:f.lines], g.edges, g.count()
+	for line := range column {
+		bits := p.source.Uint64()
+		u, cell := toUniform(bits), ownCell
 		if line == ownLine {
-			u = g.edges[cell] + u*(g.edges[cell+1]-g.edges[cell])
+			u = edges[cell] + u*(edges[cell+1]-edges[cell])
 		} else {
-			for cell = int(g.guide[int(u*float64(len(g.guide)))]); u >= g.edges[cell+1]; {
+			for cell = int(g.guide[bits>>56]); u >= edges[cell+1]; {
 				cell++
 			}
 		}
-		g.column[line], f.cellOf[line] = g.at(u), f.cellOf[line]*g.count()+cell
+		column[line], cellOf[line] = u, cellOf[line]*count+cell
 	}
+	f.drawer.Invert(g.variable, column)
 	return true
 }

@@ -1,18 +1,17 @@
 package zigzag
 
 import (
-	"cmp"
-	"slices"
-
 	"genbayes/internal/loss/rowsum"
 )
 
-// partnerGrid groups the second rows of a sum over pairs into boxes. A cell's measure is its share of the weight.
+// partnerGrid groups rows into boxes: the second rows of a sum over pairs, or a term's own.
+// A cell's measure is its share of the weight.
 type partnerGrid struct {
 	table   rowsum.Table
 	columns [][]float64
 	boxes   []partnerBox
 	boxOf   []int
+	run     int // lines that share a row
 	rows    picker
 }
 
@@ -21,56 +20,70 @@ type partnerBox struct {
 	rows    picker
 	lo, hi  []float64
 	share   float64
+	// widest is the column in which the box is widest, relative to the whole table, and width is that.
+	widest int
+	width  float64
 }
 
-func newPartnerGrid(table rowsum.Table, columns [][]float64, cells int) *partnerGrid {
-	g := &partnerGrid{table: table, columns: columns, boxOf: make([]int, len(table.Weights)), rows: newPicker(table.Weights)}
+// newPartnerGrid keeps halving the box whose weight × width is greatest.
+func newPartnerGrid(table rowsum.Table, columns [][]float64, cells, run int) *partnerGrid {
+	g := &partnerGrid{table: table, columns: columns, run: run, boxOf: make([]int, len(table.Weights)), rows: newPicker(table.Weights)}
 	all := make([]int, len(table.Weights))
 	for i := range all {
 		all[i] = i
 	}
-	g.divide(all, max(cells, 1), g.box(all))
-	total := table.Observations()
+	whole := g.box(all, nil)
+	g.boxes = []partnerBox{g.box(all, &whole)}
+	for len(g.boxes) < min(cells, mostBoxes) {
+		worst := &g.boxes[0]
+		for i := range g.boxes {
+			if b := &g.boxes[i]; b.share*b.width > worst.share*worst.width {
+				worst = b
+			}
+		}
+		if !(worst.width > 0) {
+			break
+		}
+		lo, hi := worst.lo[worst.widest], worst.hi[worst.widest]
+		var halves [2][]int
+		for _, row := range worst.members {
+			if value := table.Columns[worst.widest][row]; value == lo || value < lo/2+hi/2 {
+				halves[0] = append(halves[0], row)
+			} else {
+				halves[1] = append(halves[1], row)
+			}
+		}
+		*worst = g.box(halves[0], &whole)
+		g.boxes = append(g.boxes, g.box(halves[1], &whole))
+	}
 	for i := range g.boxes {
-		g.boxes[i].share /= total
+		g.boxes[i].share /= whole.share
+		for _, row := range g.boxes[i].members {
+			g.boxOf[row] = i
+		}
 	}
 	return g
 }
 
-func (g *partnerGrid) box(members []int) partnerBox {
-	b := partnerBox{members: members}
-	for _, column := range g.table.Columns {
+const mostBoxes = 2048
+
+func (g *partnerGrid) box(members []int, whole *partnerBox) partnerBox {
+	b, weights := partnerBox{members: members}, make([]float64, len(members))
+	for i, row := range members {
+		weights[i] = g.table.Weights[row]
+		b.share += weights[i]
+	}
+	b.rows = newPicker(weights)
+	for k, column := range g.table.Columns {
 		lo, hi := column[members[0]], column[members[0]]
 		for _, row := range members {
 			lo, hi = min(lo, column[row]), max(hi, column[row])
 		}
-		b.lo, b.hi = append(b.lo, lo), append(b.hi, hi)
+		if b.lo, b.hi = append(b.lo, lo), append(b.hi, hi); whole != nil && hi-lo > b.width*(whole.hi[k]-whole.lo[k]) {
+			b.widest, b.width = k, (hi-lo)/(whole.hi[k]-whole.lo[k])
+		}
 	}
 	return b
-}
-
-// divide halves a group along the column in which it is widest, relative to the whole table, until it has that many boxes.
-func (g *partnerGrid) divide(members []int, cells int, whole partnerBox) {
-	b := g.box(members)
-	if cells == 1 || len(members) == 1 {
-		weights := make([]float64, len(members))
-		for i, row := range members {
-			weights[i], g.boxOf[row] = g.table.Weights[row], len(g.boxes)
-			b.share += weights[i]
-		}
-		b.rows = newPicker(weights)
-		g.boxes = append(g.boxes, b)
-		return
-	}
-	widest, width := g.table.Columns[0], 0.0
-	for k, column := range g.table.Columns {
-		if own := (b.hi[k] - b.lo[k]) / (whole.hi[k] - whole.lo[k]); own > width {
-			widest, width = column, own
-		}
-	}
-	slices.SortStableFunc(members, func(i, j int) int { return cmp.Compare(widest[i], widest[j]) })
-	g.divide(members[:len(members)/2], cells/2, whole)
-	g.divide(members[len(members)/2:], cells-cells/2, whole)
 }
 
 func (g *partnerGrid) count() int { return len(g.boxes) }
@@ -81,11 +94,7 @@ func (g *partnerGrid) set(line, partner int) {
 	}
 }
 
-func (g *partnerGrid) middle(line, _, cell int) float64 {
-	b := &g.boxes[cell]
-	g.set(line, b.members[len(b.members)/2])
-	return b.share
-}
+func (g *partnerGrid) measure(_, cell int) float64 { return g.boxes[cell].share }
 
 func (g *partnerGrid) ends(out [][]float64, line, _, cell int) {
 	b := &g.boxes[cell]
@@ -95,12 +104,15 @@ func (g *partnerGrid) ends(out [][]float64, line, _, cell int) {
 }
 
 func (g *partnerGrid) draw(f *factor, p *path, ownLine, ownCell int) bool {
+	partner, left := 0, 0
 	for line := range f.lines {
-		var partner int
 		if b := &g.boxes[ownCell]; line == ownLine {
 			partner = b.members[b.rows.pick(p.source.uniform())]
-		} else {
+		} else if left == 0 {
 			partner = g.rows.pick(p.source.uniform())
+		}
+		if left--; left < 0 {
+			left = g.run - 1
 		}
 		g.set(line, partner)
 		f.cellOf[line] = f.cellOf[line]*len(g.boxes) + g.boxOf[partner]

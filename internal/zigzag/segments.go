@@ -55,7 +55,7 @@ func newSegments(s *Sampler, compiled target.Func) *segments {
 func (r *segments) compile(t estimate.Term) segmentSum {
 	g, d := r.Loss.Graph, len(r.Free)
 	uniforms, weight := g.Inputs(graph.Param, 2*d), g.Input(graph.Data)
-	e := r.encloser(t, uniforms[:d], uniforms[d:], 0)
+	e := r.encloser(t, uniforms[:d], uniforms[d:], 0, 1)
 	direct, chained := t.Gradient(g, r.Free), g.Pullback(r.Params, t.Gradient(g, r.Loss.Params), r.Free)
 	s := segmentSum{columns: append([][]float64{t.Weights}, t.Columns...)}
 	var sums []node

@@ -10,37 +10,56 @@ import (
 
 // subsampling switches on estimates of the gradient, each from a few rows and a few of the model's draws.
 //
-// Every term is cut into atoms: a row, with a cell of each of its variables. An atom's slope along an axis
-// is a constant, its slope at the centre, plus a residual. The constants' sum is known, and the prior's
-// term carries it. The residuals are bounded atom by atom over a ball around the centre.
+// Every term is cut into atoms: a row or a box of rows, with a cell of each of its variables. An atom's slope
+// along an axis is a constant, its slope at a nearby centre, plus a residual. The constants' sum is known,
+// and the prior's term carries it. The residuals are bounded atom by atom over a region.
 //
 // A proposal picks an atom in proportion to its mass × its bound, and fills the rest of a batch at random.
 // Batches then turn up in proportion to their probability × their summed bounds, and accepting
 // with the chance summed residuals / summed bounds gives just the rate of a plain random batch.
-// That rate doesn't depend on the bounds, so any valid region may supply them.
+// That rate doesn't depend on the bounds, so any valid region may supply them. It does depend on
+// the constants, so those must be a function of the position alone, and never of the path's past.
 type subsampling struct {
 	*Sampler
 	factors []*factor
-	balls   []*region // around the centre, made when first needed
-	radii   []float64
-	// usual is the total bound in the innermost ball.
+	atlas   atlas
+	// usual is the total bound in a region where the path spends much of its time.
 	usual float64
+	// wild says that bounds blow up even at a typical distance, so that small regions must often be made.
+	wild bool
 
-	current  *region
-	switches int
-	shares   []float64 // of the total bound, by factor and then axis
-	total    float64
-	until    float64 // the path's since, when it leaves the region or enters a smaller ball
-	y        []float64
+	// home is the atlas's region. current is the same, or a small part of it if home's bounds are wild.
+	home, current *region
+	switches      int
+	shares        []float64 // of the total bound, by factor and then axis
+	total         float64
+	until         float64 // the path's since, when it is next due to change region
+	y             []float64
 }
 
-// region is a ball, and each factor's bounds over it.
+// atlas covers whitened space with regions, and keeps their tables.
+type atlas interface {
+	// at returns the region that holds y.
+	at(y []float64) *region
+}
+
+// region is a ball or a cube, and each factor's bounds over it.
 type region struct {
 	centre []float64
 	radius float64
-	below  float64   // the radius of the next smaller ball, or 0
-	tables [][]table // by factor, then by 2 × axis, plus 1 for a negative velocity
+	cube   bool
+	// below is the radius of a smaller ball that takes over when the path enters it, or 0.
+	below  float64
+	tables [][]table // by factor, then by side
 	total  float64
+}
+
+// side numbers the tables of a factor: two for each axis.
+func side(axis int, velocity float64) int {
+	if velocity < 0 {
+		return 2*axis + 1
+	}
+	return 2 * axis
 }
 
 // Estimated returns a sampler whose proposals each use that many rows, and that many draws for each row.
@@ -50,102 +69,108 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 		return nil, err
 	}
 	d := len(s.Free)
-	r := &subsampling{Sampler: s, shares: make([]float64, len(s.terms)*d)}
-	constants := make([]float64, d)
-	for _, t := range s.terms {
-		f, err := newFactor(s, t, rows, simulations)
-		if err != nil {
-			return nil, err
-		}
-		r.factors = append(r.factors, f)
+	r := &subsampling{Sampler: s, shares: make([]float64, len(s.terms)*d), y: make([]float64, d)}
+	cubic := d < len(lattices) && r.makeFactors(rows, simulations, lattices[d].atoms, 4*lattices[d].atoms)
+	if !cubic && !r.makeFactors(rows, simulations, ballAtoms, mostEntries/d) {
+		return nil, fault.New(fault.Limit, "Zig-zag's table of bounds would be too large for this many rows, parameters and random variables.")
 	}
-	for _, f := range r.factors[1:] {
-		f.sumConstants(constants)
+	for _, f := range r.factors {
+		f.compile(cubic)
 	}
-	for j, total := range constants {
-		r.factors[0].constants[j][0] = -total / r.factors[0].masses[0]
+	if r.atlas = (&balls{subsampling: r}); cubic {
+		r.atlas = &cubes{subsampling: r, known: map[cubeIndex]*cube{}}
 	}
-	if r.usual = r.ball(0).total; !(r.usual < highestRate) {
+	for j := range r.y {
+		r.y[j] = 1 // a typical distance
+	}
+	// The first region that is made sets the balls' constants, so it must not depend on any chain.
+	r.usual = r.atlas.at(make([]float64, d)).total
+	if typical := r.atlas.at(r.y).total; typical < tolerable*r.usual {
+		r.usual = typical
+	} else {
+		r.wild = true
+	}
+	if !(r.usual < highestRate) {
 		return nil, ErrNoBound
 	}
 	s.rates = r
 	return s, nil
 }
 
-func errTooLarge() error {
-	return fault.New(fault.Limit, "Zig-zag's table of bounds would be too large for this many rows, parameters and random variables.")
+// makeFactors aims at a budget of atoms for each term, and reports false if one needs more than the most.
+func (r *subsampling) makeFactors(rows, simulations, budget, most int) bool {
+	r.factors = nil
+	for _, t := range r.terms {
+		f := newFactor(r.Sampler, t, rows, simulations, budget, most)
+		if f == nil {
+			return false
+		}
+		r.factors = append(r.factors, f)
+	}
+	return true
 }
 
-// Effort returns about how many proposals an effective draw takes, at least. It is 0 for exact gradients.
+// Effort returns very roughly how many proposals a draw takes. It is 0 for exact gradients.
 func (s *Sampler) Effort() float64 {
 	r, ok := s.rates.(*subsampling)
 	if !ok {
 		return 0
 	}
-	// Switches are commonly a twentieth of the proposals.
-	return r.usual * 2 * spacingFor(r.usual/20/float64(len(s.Free)))
-}
-
-func (r *subsampling) radius(level int) float64 {
-	for level >= len(r.radii) {
-		r.radii = append(r.radii, 0.8*math.Sqrt(float64(len(r.Free)))*math.Pow(1.3, float64(len(r.radii))))
-		r.balls = append(r.balls, nil)
+	// Switches are commonly one proposal in thirty.
+	effort := r.usual * spacingFor(r.usual/30/float64(len(s.Free)))
+	if r.wild {
+		effort *= tolerable
 	}
-	return r.radii[level]
+	return effort
 }
 
-func (r *subsampling) ball(level int) *region {
-	if radius := r.radius(level); r.balls[level] == nil {
-		r.balls[level] = r.enclose(make([]float64, len(r.Free)), radius)
-		if level > 0 {
-			r.balls[level].below = r.radii[level-1]
-		}
-	}
-	return r.balls[level]
-}
-
-func (r *subsampling) enclose(centre []float64, radius float64) *region {
-	region, u := &region{centre: centre, radius: radius}, make([]float64, len(centre))
+// enclose makes a region. It takes its constants from another, or else from its own centre.
+func (r *subsampling) enclose(centre []float64, radius float64, cube bool, like *region) *region {
+	made, u := &region{centre: centre, radius: radius, cube: cube, tables: make([][]table, len(r.factors))}, make([]float64, len(centre))
 	linalg.MulVec(u, r.factor.L, centre)
 	linalg.AddScaled(u, 1, r.Centre)
-	for _, f := range r.factors {
-		tables := f.tabulate(u, radius)
-		for _, t := range tables {
-			region.total += t.total() / 2
+	sums := make([]float64, len(centre))
+	for i, f := range slices.Backward(r.factors) {
+		constant := func(_, _ int, atCentre float64) float64 { return atCentre }
+		if like != nil {
+			constant = func(axis, atom int, _ float64) float64 { return float64(like.tables[i][2*axis].atoms[atom].constant) }
+		} else if i == 0 {
+			constant = func(axis, _ int, _ float64) float64 { return -sums[axis] / f.masses[0] }
 		}
-		region.tables = append(region.tables, tables)
+		made.tables[i] = f.tabulate(u, radius, constant)
+		for k, t := range made.tables[i] {
+			if made.total += t.total() / 2; k%2 == 0 {
+				sums[k/2] += t.constants
+			}
+		}
 	}
-	return region
+	return made
 }
 
 func (r *subsampling) reset() { r.current, r.switches = nil, -1 }
 
-// inner is the share of a radius within which a region is entered, so that the path stays in it for a while.
-const inner = 0.97
+// A region whose total bound is this many times the usual one is wild.
+const tolerable = 30
 
-// choose returns the smallest ball that holds the path's position. Far out, such a ball may
-// reach where the gradient is wild, and then a small region around the position is made instead.
-func (r *subsampling) choose(p *path) *region {
-	y := append(r.y[:0], p.y...)
-	r.y = y
-	linalg.AddScaled(y, p.since, p.velocity)
-	level := 0
-	for distance := math.Sqrt(linalg.Dot(y, y)); distance > inner*r.radius(level); {
-		level++
-	}
-	const smallest, tolerable = 1e-4, 100
-	best := r.ball(level)
-	if best.total < tolerable*r.usual {
-		return best
-	}
-	for radius := 1.0; radius > smallest; radius /= 3 {
-		local := r.enclose(slices.Clone(y), radius)
-		if local.total < tolerable*r.usual || finite(local.total) && local.total > best.total/2 && radius < 1 {
-			return local
+// choose finds the region that the path is moving into. Far out, the atlas's may reach where
+// the gradient is wild, and then a small region around the position is made instead.
+func (r *subsampling) choose(p *path) {
+	const ahead, smallest = 1e-9, 1e-4
+	copy(r.y, p.y)
+	linalg.AddScaled(r.y, p.since+ahead, p.velocity)
+	r.home = r.atlas.at(r.y)
+	r.current = r.home
+	for radius := min(1, r.home.radius/3); !(r.current.total < tolerable*r.usual); radius /= 3 {
+		if radius < smallest {
+			r.current = nil
+			return
 		}
-		best = local
+		larger := r.current.total
+		// Once shrinking stops helping, the bound is as large as it has to be.
+		if r.current = r.enclose(slices.Clone(r.y), radius, r.home.cube, r.home); finite(larger) && r.current.total > larger/2 {
+			return
+		}
 	}
-	return nil
 }
 
 func (r *subsampling) bound(p *path) (rate, horizon float64, err error) {
@@ -153,7 +178,7 @@ func (r *subsampling) bound(p *path) (rate, horizon float64, err error) {
 		r.follow(p)
 	}
 	if r.current == nil || p.since >= r.until {
-		if r.current = r.choose(p); r.current == nil {
+		if r.choose(p); r.current == nil {
 			return 0, 0, ErrNoBound
 		}
 		r.follow(p)
@@ -163,50 +188,57 @@ func (r *subsampling) bound(p *path) (rate, horizon float64, err error) {
 
 // follow totals the current region's bounds for the path's velocity, and finds when to look for another region.
 func (r *subsampling) follow(p *path) {
-	d, at := float64(len(p.y)), r.current
-	var squares, along float64
 	r.total, r.switches = 0, p.switches
 	for j, v := range p.velocity {
-		gap := p.y[j] - at.centre[j]
-		squares, along = squares+gap*gap, along+gap*v
-		for i, tables := range at.tables {
+		for i, tables := range r.current.tables {
 			share := tables[side(j, v)].total()
 			r.shares[i*len(p.y)+j] = share
 			r.total += share
 		}
 	}
+	if r.until = r.home.exit(p); r.current != r.home {
+		r.until = min(r.until, r.current.exit(p))
+	}
+	if !(r.until > p.since) {
+		r.until = p.since
+	}
+}
+
+// exit returns the path's since when it will be done with the region.
+func (at *region) exit(p *path) float64 {
+	var squares, along float64
+	d, furthest := float64(len(p.y)), math.Inf(-1)
+	for j, v := range p.velocity {
+		gap := p.y[j] - at.centre[j]
+		if squares, along = squares+gap*gap, along+gap*v; gap*v > furthest {
+			furthest = gap * v
+		}
+	}
+	if at.cube {
+		return at.radius - furthest
+	}
 	// The squared distance from the centre is squares + 2 along t + d t².
 	crossing := func(radius, sign float64) float64 {
 		return (sign*math.Sqrt(along*along+d*(radius*radius-squares)) - along) / d
 	}
-	if r.until = crossing(at.radius, 1); !(r.until > p.since) {
-		r.until = p.since
+	if entry := crossing(at.below, -1); at.below > 0 && entry > p.since {
+		return entry
 	}
-	if at.below > 0 {
-		if entry := crossing(0.999*inner*at.below, -1); entry > p.since {
-			r.until = entry
-		}
-	}
-}
-
-func side(axis int, velocity float64) int {
-	if velocity < 0 {
-		return 2*axis + 1
-	}
-	return 2 * axis
+	return crossing(at.radius, 1)
 }
 
 func (r *subsampling) propose(p *path, share float64) int {
-	for k, own := range r.shares {
-		if share >= own {
-			share -= own
-			continue
+	d := len(p.y)
+	for i, f := range r.factors {
+		for axis, own := range r.shares[i*d:][:d] {
+			if share >= own {
+				share -= own
+			} else if f.switches(p, axis, &r.current.tables[i][side(axis, p.velocity[axis])], share) {
+				return axis
+			} else {
+				return -1
+			}
 		}
-		i, axis := k/len(p.y), k%len(p.y)
-		if r.factors[i].switches(p, axis, &r.current.tables[i][side(axis, p.velocity[axis])], share) {
-			return axis
-		}
-		break
 	}
 	return -1
 }

@@ -66,12 +66,11 @@ func newSampler(p Problem) (*Sampler, error) {
 		axes: linalg.Rows(linalg.Transpose(factor.L, d, d), d)}, nil
 }
 
-// encloser returns an Encloser in which each free coordinate is its centre plus its slopes × the ball's symbols.
-func (s *Sampler) encloser(t estimate.Term, centres, slopes []node, box int) *enclose.Encloser {
-	ball := len(slopes) / len(centres)
-	e := enclose.New(s.Loss.Graph, ball, box, t.Limits...)
+// encloser returns an Encloser in which each free coordinate is its centre plus its slopes × the first few symbols.
+func (s *Sampler) encloser(t estimate.Term, centres, slopes []node, ball, box int) *enclose.Encloser {
+	e, each := enclose.New(s.Loss.Graph, ball, box, t.Limits...), len(slopes)/len(centres)
 	for k, u := range s.Free {
-		e.Vary(u, centres[k], slopes[k*ball:][:ball])
+		e.Vary(u, centres[k], slopes[k*each:][:each])
 	}
 	for k, param := range s.Loss.Params {
 		e.Alias(param, s.Params[k])
@@ -143,9 +142,9 @@ func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
 	return p
 }
 
-// spacingFor returns the time between draws that makes each worth about half an independent one.
+// spacingFor returns the time between draws that makes each worth about 0.4 of an independent one.
 // On a normal target, the process forgets its past in about 4 × an axis's switching rate.
-func spacingFor(switchingRate float64) float64 { return max(1.2, 2*switchingRate) }
+func spacingFor(switchingRate float64) float64 { return max(1.2, 1.6*switchingRate) }
 
 // Run draws one chain, and keeps up to that many points of its skeleton. o.Spacing is the time
 // between draws; if it is 0 the warm-up chooses it.
@@ -244,6 +243,8 @@ func (s *splitMix) Uint64() uint64 {
 	return z ^ z>>31
 }
 
-func (s *splitMix) uniform() float64 { return float64(int64(s.Uint64()>>11)) * 0x1p-53 }
+func (s *splitMix) uniform() float64 { return toUniform(s.Uint64()) }
+
+func toUniform(bits uint64) float64 { return float64(int64(bits>>11)) * 0x1p-53 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -1,0 +1,99 @@
+package zigzag
+
+import (
+	"math"
+
+	"genbayes/internal/linalg"
+)
+
+// ballAtoms is the budget of atoms for a term, where there are only a few regions.
+const ballAtoms = 1 << 16
+
+// balls are nested around the centre, and share their constants. They serve any number of parameters.
+type balls struct {
+	*subsampling
+	levels []*region
+}
+
+func (b *balls) at(y []float64) *region {
+	// A ball is entered a little inside its edge, so that the path stays in it for a while.
+	const growth, inner = 1.3, 0.97
+	level, radius := 0, 0.8*math.Sqrt(float64(len(y)))
+	for distance := math.Sqrt(linalg.Dot(y, y)); distance > inner*radius; radius *= growth {
+		level++
+	}
+	for len(b.levels) <= level {
+		b.levels = append(b.levels, nil)
+	}
+	if b.levels[level] == nil {
+		b.levels[level] = b.enclose(make([]float64, len(y)), radius, false, b.levels[0])
+		if level > 0 {
+			b.levels[level].below = 0.999 * inner * radius / growth
+		}
+	}
+	return b.levels[level]
+}
+
+// lattices gives, by the number of parameters, the side of a cube and the budget of atoms for a term.
+// More parameters mean more cubes, so each must be quicker to make.
+var lattices = [...]struct {
+	side  float64
+	atoms int
+}{1: {0.6, 1 << 16}, 2: {1, 1 << 14}, 3: {1.25, 1 << 13}, 4: {1.5, 1 << 12}}
+
+// mostCached limits the atoms × parameters of all the cubes that are kept, to about 50 MB.
+const mostCached = 2_600_000
+
+// cubes tile the space, each with constants of its own. Their bounds are far tighter than a ball's,
+// but only a few parameters leave few enough of them. A cube that was dropped is made again the same.
+type cubes struct {
+	*subsampling
+	known  map[cubeIndex]*cube
+	visits int
+}
+
+type cubeIndex [len(lattices) - 1]int64
+
+type cube struct {
+	*region
+	lastVisit int
+}
+
+func (c *cubes) at(y []float64) *region {
+	var index cubeIndex
+	side := lattices[len(y)].side
+	for j, value := range y {
+		index[j] = int64(math.Floor(value/side + 0.5))
+	}
+	if c.known[index] == nil {
+		c.makeRoom()
+		centre := make([]float64, len(y))
+		for j := range centre {
+			centre[j] = side * float64(index[j])
+		}
+		c.known[index] = &cube{region: c.enclose(centre, side/2, true, nil)}
+	}
+	found := c.known[index]
+	c.visits++
+	found.lastVisit = c.visits
+	return found.region
+}
+
+// makeRoom drops the cube that was visited longest ago, if the cache is full.
+func (c *cubes) makeRoom() {
+	const fewestKept = 8
+	size := 0
+	for _, f := range c.factors {
+		size += len(f.masses) * len(c.Free)
+	}
+	if len(c.known) < max(fewestKept, mostCached/size) {
+		return
+	}
+	oldest, when := cubeIndex{}, math.MaxInt
+	for index, kept := range c.known {
+		if kept.lastVisit < when {
+			oldest, when = index, kept.lastVisit
+		}
+	}
+	delete(c.known, oldest)
+}
