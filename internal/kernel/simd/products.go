@@ -1,11 +1,13 @@
 package simd
 
+import "slices"
+
 // ProductFrame holds the arguments of the two functions of Products. Left and Right are the addresses
 // of slice headers, and LeftEnd and RightEnd those just past them. Combine's Left holds its weights.
 type ProductFrame struct{ Out, Left, LeftEnd, Right, RightEnd, Rows, RightCount uint32 }
 
 // Products returns a module of two functions, Combine and Dots, as package target describes them.
-// Both work on blocks that fill the sixteen vector registers that processors have at least.
+// V8 issues all of a block's loads before its arithmetic, so a block's totals and loads together must fit fifteen registers.
 func Products() []byte {
 	m := &module{}
 	m.export(combine())
@@ -48,7 +50,7 @@ func combine() *function {
 			f.memory(store, 16*i)
 		}
 	}
-	for _, width := range []int{8, 3, 1} {
+	for _, width := range []int{6, 2, 1} {
 		f.while(at, end, 16*width, func() { block(width, vLoad, vStore) })
 	}
 	f.ifBelow(at, end, func() { block(1, vLoadZero, vStoreLane) })
@@ -91,29 +93,20 @@ func dotBlock(f *function, lefts, rights []int, end int) []int {
 	totals := f.vectors(len(lefts) * len(rights))
 	f.i32(0)
 	at := f.keep(typeI32)
-	step := func(load opcode, count int) {
-		var addresses []int
-		for _, column := range append(lefts[:len(lefts):len(lefts)], rights...) {
+	step := func(load opcode) {
+		var values []int
+		for _, column := range slices.Concat(lefts, rights) {
 			f.plus(column, at)
-			addresses = append(addresses, f.keep(typeI32))
+			f.memory(load, 0)
+			values = append(values, f.keep(typeV128))
 		}
-		for i := range count {
-			var values []int
-			for k, address := range addresses {
-				f.get(address)
-				f.memory(load, 16*i)
-				if values = append(values, f.keep(typeV128)); k < len(lefts) {
-					continue
-				}
-				for a := range lefts {
-					f.get(values[a])
-					f.get(values[k])
-					f.multiplyAdd(totals[a*len(rights)+k-len(lefts)])
-				}
-			}
+		for i, total := range totals {
+			f.get(values[i/len(rights)])
+			f.get(values[len(lefts)+i%len(rights)])
+			f.multiplyAdd(total)
 		}
 	}
-	f.while(at, end, 32, func() { step(vLoad, 2) })
-	f.while(at, end, 8, func() { step(vLoadZero, 1) })
+	f.while(at, end, 16, func() { step(vLoad) })
+	f.ifBelow(at, end, func() { step(vLoadZero) })
 	return totals
 }

@@ -48,7 +48,7 @@ static void stopwatch(double (*work)(double *last)) {
   double best = 1e9, value = 0, last = 0, begun = now();
   for (int round = 0; round < 3 || now() - begun < 1; round++) {
     double start = now(), calls = 0;
-    for (; now() - start < 0.1; calls++) value = work(&last);
+    for (; now() - start < 0.002; calls++) value = work(&last);
     best = fmin(best, (now() - start) / calls);
   }
   printf("%.9g %.17g %.17g\n", best, value, last);

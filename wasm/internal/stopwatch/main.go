@@ -47,7 +47,7 @@ func main() {
 	var rounds []float64
 	for begun := time.Now(); len(rounds) < 3 || time.Since(begun) < time.Second; {
 		start, calls := time.Now(), 0.0
-		for ; time.Since(start) < 100*time.Millisecond; calls++ {
+		for ; time.Since(start) < 2*time.Millisecond; calls++ {
 			if o.Reweight {
 				l.Reweight(l.Weights())
 			}
