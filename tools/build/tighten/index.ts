@@ -1,5 +1,5 @@
-// Makes a module from Go's linker smaller and faster, without changing what it computes.
-import { type Instruction, list, Reader, rewriteBody, sized } from "./binary.js";
+// Makes the engine, as Go links it, smaller and faster.
+import { type Instruction, list, Op, Reader, rewriteBody, sized } from "./binary.js";
 import { dropTraceTables, readMemory, writeMemory } from "./data.js";
 import { writeSegments } from "./flow.js";
 import { dropDeadStores } from "./locals.js";
@@ -10,6 +10,16 @@ const [CUSTOM, CODE, DATA] = [0, 10, 11];
 
 /** This relies on the inner workings of Go, so another release's module is left as it is. */
 const KNOWN_GO = /^go1\.26\b/;
+
+/**
+ * The linker can't tell that these are never called, and they become traps. Package embed's interfaces keep
+ * time.Time's methods, though nothing writes or reads a date; and the execution tracer is never started.
+ */
+const NEVER_CALLED = [
+  /^time\.(Time\.(String|GoString|Marshal|([aA]ppend)?Format|append)|[pP]arse|tz|nextStdChunk|Date$)/,
+  /^runtime\.(__)?trace(Advance$|Locker\.(?!ok$)|Writer|EventWriter|Map|StackTable|StringTable|TypeTable|RegionAlloc)/,
+];
+const TRAP = Buffer.of(0, Op.unreachable, Op.end);
 
 /** The module must have its functions' names, so it can't be linked with -s. `debug` keeps names and lines. */
 export function tighten(module: Buffer, { debug = false } = {}): Buffer {
@@ -37,7 +47,10 @@ export function tighten(module: Buffer, { debug = false } = {}): Buffer {
     if (id === CUSTOM && !debug) return [];
     if (id === CODE) {
       const code = new Reader(bytes);
-      bytes = list(code.list(() => sized(rewriteBody(code.sized(), improve))));
+      const bodies = code.list(() => code.sized());
+      const ownNames = [...names.values()]; // Go names no imports
+      const unused = (i: number) => !debug && NEVER_CALLED.some((pattern) => pattern.test(ownNames[i]));
+      bytes = list(bodies.map((body, i) => sized(unused(i) ? TRAP : rewriteBody(body, improve))));
     } else if (id === DATA) {
       const memory = readMemory(bytes);
       if (!debug) dropTraceTables(memory);
