@@ -43,7 +43,8 @@ func (d Domain) Contains(x float64) bool {
 	if math.IsInf(x, 0) || x != math.Floor(x) || x < d.Lo || x > d.Hi {
 		return false
 	}
-	return d.Step == 1 || math.Mod(x-d.Lo, d.Step) == 0
+	steps := (x - d.Lo) / d.Step
+	return d.Step == 1 || steps == math.Floor(steps)
 }
 
 // String writes the domain as the model language does.
