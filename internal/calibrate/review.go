@@ -105,14 +105,14 @@ func (p *Problem) withPrior(covariance []float64, posterior []Marginal) []float6
 }
 
 // winsorised pulls in the values that lie further from their column's median than
-// 1.5 times the central 95% does, so that a few wild resamples don't set the spread.
+// twice the central 80% does, so that a tail of wild resamples doesn't set the spread.
 func winsorised(rows [][]float64) [][]float64 {
 	n, count := len(rows[0]), len(rows)
 	columns := linalg.Transpose(slices.Concat(rows...), count, n)
 	for _, column := range linalg.Rows(columns, count) {
 		sorted := sortedCopy(column)
 		median := quantile(sorted, 0.5)
-		lowest, highest := median+1.5*(quantile(sorted, 0.025)-median), median+1.5*(quantile(sorted, 0.975)-median)
+		lowest, highest := median+2*(quantile(sorted, 0.1)-median), median+2*(quantile(sorted, 0.9)-median)
 		for b, x := range column {
 			column[b] = min(max(x, lowest), highest)
 		}

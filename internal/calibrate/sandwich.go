@@ -95,3 +95,28 @@ func shortOf(bound, x float64) float64 {
 	}
 	return x
 }
+
+// Unscaled returns the same adjustment with the whole stretch in its map, if the loss is near enough
+// to quadratic for that, and otherwise a itself. It suits a simulated loss, whose noise Scale would multiply.
+func (p *Problem) Unscaled(a *Adjustment) *Adjustment {
+	v := p.sound()
+	if a == nil || v == nil || a.Scale <= 1 {
+		return a
+	}
+	plain := *a
+	plain.Scale, plain.Matrix = 1, make([]float64, len(a.Matrix))
+	linalg.AddScaled(plain.Matrix, math.Sqrt(a.Scale), a.Matrix)
+	before, after := a.Apply(p.Loss.Eval, p.products()), plain.Apply(p.Loss.Eval, p.products())
+	lowest := p.Minimum.Value
+	for j := range p.Bounds {
+		for _, sds := range []float64{-2, 2} {
+			if theta := p.along(v, j, sds); theta != nil && !(math.Abs(after(theta, nil)-lowest-(before(theta, nil)-a.Scale*lowest)) < 0.5) {
+				return a
+			}
+		}
+		if !p.keepsRising(v, after, lowest, j) {
+			return a
+		}
+	}
+	return &plain
+}

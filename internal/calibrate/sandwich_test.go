@@ -90,6 +90,25 @@ func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
 	}
 }
 
+func TestUnscaledOnlyWhereTheLossIsQuadraticThatFar(t *testing.T) {
+	rows := normalRows(18, 50, 0, 0.01)
+	p := newProblem(newRowLoss(halfSquares, rows), 1, domain.Real, 100)
+	plain := p.Unscaled(must(p.Sandwich()).Adjustment)
+	near(t, "the scale", plain.Scale, 1, 0)
+	near(t, "the stretch", plain.Matrix[0], 1/math.Sqrt(variances(rows)[0]), 1e-3)
+
+	shallow := func(theta, row, grad []float64, weight float64) float64 {
+		miss := theta[0] - row[0]
+		height := math.Exp(-50 * miss * miss)
+		grad[0] += weight * miss * height
+		return -height / 100
+	}
+	p = newProblem(newRowLoss(shallow, rows), 1, domain.Real, 100)
+	if a := must(p.Sandwich()).Adjustment; p.Unscaled(a) != a {
+		t.Error("a shallow loss lost its scale")
+	}
+}
+
 func TestAutoChoosesAndSaysWhy(t *testing.T) {
 	twins := normalRows(12, 100, 0, 1, 1)
 	for i, row := range twins {

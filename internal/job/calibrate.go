@@ -35,6 +35,9 @@ func (s *Session) calibrate() calibration {
 	p, params := s.needProblem(), s.model.Params
 	s.progress("calibrate", 0)
 	o := must(s.runMethod(p))
+	if loss.IsSimulated(s.model, s.job.Loss) {
+		o.Adjustment = p.Unscaled(o.Adjustment)
+	}
 	c := calibration{adjustment: o.Adjustment, outcome: o, report: spec.Calibration{
 		LearningRate: spec.Number(o.Rate), Method: o.Method, Reason: o.Reason, StandardError: spec.Number(o.StandardError),
 		Replicates: o.Replicates, Dropped: o.Dropped, Coverage: spec.Number(o.Coverage), Warnings: o.Warnings,
@@ -120,8 +123,12 @@ func (s *Session) runMethod(p *calibrate.Problem) (calibrate.Outcome, error) {
 // baseProblem is as much of the problem as a batch of resamples needs.
 func (s *Session) baseProblem() *calibrate.Problem {
 	m := s.needModel()
+	labels := make([]string, len(m.Params))
+	for j, p := range m.Params {
+		labels[j] = p.Label
+	}
 	return &calibrate.Problem{
-		Loss: s.needLoss(), LogPrior: s.logPrior(), Bounds: model.Domains(m.Params), Names: model.Names(m.Params),
+		Loss: s.needLoss(), LogPrior: s.logPrior(), Bounds: model.Domains(m.Params), Names: labels,
 		Seed: scramble(uint64(*s.job.Seed)), Products: s.compiler,
 	}
 }
