@@ -11,7 +11,7 @@ import (
 
 // The trapezoid rule's points, and how many normal sds they span on each side.
 const (
-	quadraturePoints = 256
+	quadraturePoints = 192
 	quadratureReach  = 5
 )
 
@@ -24,6 +24,7 @@ type Quadrature struct {
 	// noise holds the grid, then the loss's slope in each coordinate of the draws.
 	noise                             [][]float64
 	simulate, pullBack, compare, rows *kernel.Loop
+	drawer                            *Drawer
 	point, sums                       []float64
 }
 
@@ -35,13 +36,9 @@ func NewQuadrature(c *kernel.Compiler, m *model.Model, table rowsum.Table, k Ker
 	}
 	q := &Quadrature{data: append([][]float64{table.Weights}, table.Columns...), weights: table.Weights, point: make([]float64, 1+d), sums: make([]float64, 1+d),
 		draws: kernel.NewColumns(1+d, quadraturePoints), noise: kernel.NewColumns(1+d, quadraturePoints)}
-	for i := range quadraturePoints {
-		const step = 2.0 * quadratureReach / quadraturePoints
-		z := (float64(i)+0.5)*step - quadratureReach
-		q.noise[0][i], q.draws[0][i] = math.Erfc(-z/math.Sqrt2)/2, step*math.Exp(-z*z/2)/math.Sqrt(2*math.Pi)
-	}
 	params := model.Nodes(m.Params)
-	NewDrawer(c, g, params, nil, s.Variables, quadraturePoints).Invert(0, q.noise[0])
+	q.drawer = NewDrawer(c, g, params, nil, s.Variables, quadraturePoints)
+	q.Stagger(0)
 
 	columns, point := g.Inputs(graph.Data, 1+d), g.Inputs(graph.Param, 1+d)
 	noise, value := append([]node{s.Variables[0].Node}, columns[1:]...), k.compare(g, point[1:], columns[1:]).value
@@ -51,6 +48,16 @@ func NewQuadrature(c *kernel.Compiler, m *model.Model, table rowsum.Table, k Ker
 	q.compare = c.Loop(kernel.LoopSpec{Graph: g, Columns: columns, Uniforms: point, Sums: append([]node{weighted}, g.Gradient(weighted, point[1:])...)})
 	q.rows = c.Loop(kernel.LoopSpec{Graph: g, Columns: columns, Uniforms: point, Stores: []node{g.Sub(columns[0], g.Scale(2, g.Mul(point[0], value)))}})
 	return q
+}
+
+// Stagger moves the grid by a share of a step. Where it is fine enough, that changes nothing.
+func (q *Quadrature) Stagger(share float64) {
+	const step = 2.0 * quadratureReach / quadraturePoints
+	for i := range quadraturePoints {
+		z := (float64(i)+0.5+share)*step - quadratureReach
+		q.noise[0][i], q.draws[0][i] = math.Erfc(-z/math.Sqrt2)/2, step*math.Exp(-z*z/2)/math.Sqrt(2*math.Pi)
+	}
+	q.drawer.Invert(0, q.noise[0])
 }
 
 // at makes draw i, with its weight first, the point that loops compare with.

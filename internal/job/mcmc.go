@@ -55,7 +55,7 @@ func chainOf(algorithm func(target.Func, sample.Options, *rand.Rand) (sample.Cha
 		for _, draw := range linalg.Rows(chain.Draws, len(sp.charts)) {
 			copy(draw, sp.constrain(draw))
 		}
-		report := chainReport{Warnings: s.fixedDrawWarnings(), DepthLimitHits: chain.DepthLimitHits, SamplerReport: spec.SamplerReport{
+		report := chainReport{Warnings: s.fixedDrawWarnings(logDensity, o.Start, p.covariance), DepthLimitHits: chain.DepthLimitHits, SamplerReport: spec.SamplerReport{
 			Gradients: chain.Gradients, StepSize: spec.Number(chain.StepSize), Acceptance: spec.Number(chain.Acceptance), Metric: chain.Metric,
 		}}
 		if p.Options.Kind == "nuts" {

@@ -1,14 +1,18 @@
 package job
 
 import (
+	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
+	"genbayes/internal/linalg"
 	"genbayes/internal/loss"
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
+	"genbayes/internal/target"
 )
 
 // needsExactLoss is for the samplers that take a loss as a function. Without a
-// closed form they get its estimate from fixed draws, and warn of that.
+// closed form they get its estimate from fixed draws, and warn of that
+// unless its error is shown to be negligible.
 func needsExactLoss(_ *model.Model, o spec.Loss) string {
 	if o.Simulations > 0 {
 		return "a loss that doesn't change from one step to the next, and loss.simulations asks for fresh draws"
@@ -16,9 +20,22 @@ func needsExactLoss(_ *model.Model, o spec.Loss) string {
 	return ""
 }
 
-func (s *Session) fixedDrawWarnings() []fault.Warning {
+// fixedDrawWarnings is silent for a grid that is fine enough: one whose place doesn't move the posterior from near u.
+func (s *Session) fixedDrawWarnings(logDensity target.Func, u, covariance []float64) []fault.Warning {
 	if !loss.IsSimulated(s.model, s.job.Loss) {
 		return nil
+	}
+	if grid, ok := s.loss.(*estimate.Quadrature); ok && len(covariance) == len(u)*len(u) {
+		const unseen = 0.05 // posterior sds
+		change, other := make([]float64, len(u)), make([]float64, len(u))
+		grid.Stagger(0.5)
+		logDensity(u, change)
+		grid.Stagger(0)
+		logDensity(u, other)
+		linalg.AddScaled(change, -1, other)
+		if linalg.MulVec(other, covariance, change); linalg.Dot(change, other) < 4*unseen*unseen { // the two grids err in opposite ways
+			return nil
+		}
 	}
 	return []fault.Warning{fault.Warn("fixed-draws", "The loss has no closed form, and this sampler used one fixed set of the model's draws in its place, "+
 		"so the posterior is approximate. Change the seed to see by how much. The zigzag sampler is exact, where it can run.")}

@@ -20,7 +20,7 @@ const (
 	// By default a proposal uses about this many of the model's draws, or of an exact loss's rows.
 	zigzagBatch = 8
 	// Past this many proposals for each draw, zig-zag is not chosen unasked, and past the second it refuses.
-	slowEffort, hopelessEffort = 3e4, 1e7
+	slowEffort, hopelessEffort = 1e4, 1e7
 )
 
 func zigzagSampler() sampler { return sampler{"zigzag", needsGradient, prepareZigzag, zigzagChain} }

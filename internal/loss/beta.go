@@ -160,7 +160,7 @@ func (l *summedBeta) Eval(theta, grad []float64) (total float64) {
 	return total
 }
 
-func (l *summedBeta) expand(s Setup, near [][]float64) ([]estimate.Term, error) {
+func (l *summedBeta) expand(s Setup, _ bool, near [][]float64) ([]estimate.Term, error) {
 	g := s.Model.Graph
 	logMass, err := l.mass.unroll(near)
 	if err != nil {

@@ -252,19 +252,32 @@ func (l *countBeta) Rows(theta []float64, first int, out []float64) {
 	}
 }
 
-func (l *countBeta) expand(s Setup, near [][]float64) ([]estimate.Term, error) {
-	m, g := s.Model, s.Model.Graph
-	l.lowest, l.highest = len(l.states), 0
-	for _, theta := range near {
-		l.Eval(theta, nil)
+// expand writes out the states that each band needs at any of the nearby parameters.
+func (l *countBeta) expand(s Setup, byRow bool, near [][]float64) ([]estimate.Term, error) {
+	m, g, terms := s.Model, s.Model.Graph, expandSum(s, l.Sum, byRow)
+	groups := slices.Collect(slices.Chunk(l.bands, (len(l.bands)+7)/8))
+	if byRow {
+		groups = [][]band{l.bands}
 	}
-	from, to := max(l.lowest-statesAtOnce, 0), min(l.highest+statesAtOnce, len(l.states))
-	if to-from > mostUnrolled {
-		return nil, errTooLongToUnroll()
+	for _, bands := range groups {
+		l.lowest, l.highest = len(l.states), 0
+		count := 0
+		for _, b := range bands {
+			l.window, count = kernel.Window(l.window, l.columns, b.first, b.count), count+b.count
+			for _, theta := range near {
+				l.walk(forValue, b, theta, nil)
+			}
+		}
+		if l.highest-l.lowest > mostUnrolled {
+			return nil, errTooLongToUnroll()
+		}
+		var states []graph.Term
+		for i := l.lowest; i < l.highest; i++ {
+			logP := substitute(g, m.LogP, m.Data[0], g.Const(l.states[i]))
+			states = append(states, graph.Term{Scale: l.spans[i], Node: g.Exp(g.Scale(1+s.Options.Power, logP))})
+		}
+		columns := kernel.Window(nil, l.columns, bands[0].first, count)
+		terms = append(terms, estimate.NewTerm(g, rowsum.Table{Inputs: model.Nodes(m.Given), Columns: columns[1:], Weights: columns[0]}, g.Sum(states...)))
 	}
-	var terms []graph.Term
-	for i := from; i < to; i++ {
-		terms = append(terms, graph.Term{Scale: l.spans[i], Node: g.Exp(g.Scale(1+s.Options.Power, substitute(g, m.LogP, m.Data[0], g.Const(l.states[i]))))})
-	}
-	return []estimate.Term{estimate.NewTerm(g, s.Table, g.Sum(terms...)), estimate.NewTerm(g, s.Table, l.Terms[0])}, nil
+	return terms, nil
 }

@@ -27,11 +27,11 @@ func Expand(s Setup, built target.Loss, byRow bool, near [][]float64) (expanded 
 	expanded = &estimate.Loss{Graph: s.Model.Graph, Params: model.Nodes(s.Model.Params)}
 	switch l := built.(type) {
 	case interface {
-		expand(Setup, [][]float64) ([]estimate.Term, error)
+		expand(s Setup, byRow bool, near [][]float64) ([]estimate.Term, error)
 	}:
-		expanded.Terms, err = l.expand(s, near)
+		expanded.Terms, err = l.expand(s, byRow, near)
 	case *rowsum.Sum:
-		expanded.Terms = expandSum(s, l)
+		expanded.Terms = expandSum(s, l, byRow)
 	case stein.Pairwise:
 		expanded.Terms = []estimate.Term{expandPairs(s, l, byRow)}
 	default:
@@ -59,13 +59,19 @@ func expandPairs(s Setup, l stein.Pairwise, byRow bool) estimate.Term {
 	return term
 }
 
-func expandSum(s Setup, l *rowsum.Sum) []estimate.Term {
+func expandSum(s Setup, l *rowsum.Sum, byRow bool) (terms []estimate.Term) {
 	g := s.Model.Graph
-	return []estimate.Term{estimate.NewTerm(g, l.Table, graph.NewSeparator(g).Rewrite(g.Add(l.Terms...)))}
+	if byRow {
+		return []estimate.Term{estimate.NewTerm(g, l.Table, graph.NewSeparator(g).Rewrite(g.Add(l.Terms...)))}
+	}
+	for _, piece := range l.Pieces(g) {
+		terms = append(terms, estimate.NewTerm(g, piece.Table, piece.Term))
+	}
+	return terms
 }
 
-func (l *Normalised) expand(s Setup, near [][]float64) ([]estimate.Term, error) {
-	terms := expandSum(s, l.Observed)
+func (l *Normalised) expand(s Setup, byRow bool, near [][]float64) ([]estimate.Term, error) {
+	terms := expandSum(s, l.Observed, byRow)
 	for _, n := range l.Normalisers {
 		logTotal, err := n.unroll(near)
 		if err != nil {

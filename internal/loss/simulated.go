@@ -63,7 +63,7 @@ func fix(s Setup, l *estimate.Loss) *estimate.Fixed {
 	const mostRounds, settled = 20, 0.01
 	lines := int(min(max(128*s.Table.Observations(), fixedLines/4), fixedLines))
 	if l.Jumps {
-		lines = 2 * fixedLines // only the draws near a threshold tell of its slope
+		lines = fixedLines // only the draws near a threshold tell of its slope
 	}
 	if !l.Anchored() {
 		return l.Fix(s.Compiler, neutral(s.Model), lines, rand.New(rand.NewPCG(s.Seed, fixedStream)))

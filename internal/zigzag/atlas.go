@@ -82,11 +82,7 @@ func (c *cubes) at(y []float64) *region {
 // makeRoom drops the cube that was visited longest ago, if the cache is full.
 func (c *cubes) makeRoom() {
 	const fewestKept = 8
-	size := 0
-	for _, f := range c.factors {
-		size += len(f.masses) * len(c.Free)
-	}
-	if len(c.known) < max(fewestKept, mostCached/size) {
+	if len(c.known) < max(fewestKept, mostCached/c.entries()) {
 		return
 	}
 	oldest, when := cubeIndex{}, math.MaxInt

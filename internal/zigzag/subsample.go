@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/linalg"
 )
@@ -25,8 +26,8 @@ type subsampling struct {
 	atlas   atlas
 	// usual is the total bound in a region where the path spends much of its time.
 	usual float64
-	// wild says that bounds blow up even at a typical distance, so that small regions must often be made.
-	wild bool
+	// A region is wild if its total bound is past this, and small regions made on the way would be cheaper.
+	tolerable float64
 
 	// home is the atlas's region. current is the same, or a small part of it if home's bounds are wild.
 	home, current *region
@@ -70,8 +71,13 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 	}
 	d := len(s.Free)
 	r := &subsampling{Sampler: s, shares: make([]float64, len(s.terms)*d), y: make([]float64, d)}
-	cubic := d < len(lattices) && r.makeFactors(rows, simulations, lattices[d].atoms, 4*lattices[d].atoms)
-	if !cubic && !r.makeFactors(rows, simulations, ballAtoms, mostEntries/d) {
+	// Pairs of rows with many columns fall into boxes badly, and need more atoms than cubes can afford.
+	budget, paired := ballAtoms, slices.ContainsFunc(s.terms, func(t estimate.Term) bool { return len(t.Partners.Inputs) > 2 })
+	if paired {
+		budget = min(4*ballAtoms, mostEntries/d/2)
+	}
+	cubic := !paired && d < len(lattices) && r.makeFactors(rows, simulations, lattices[d].atoms, 4*lattices[d].atoms)
+	if !cubic && !r.makeFactors(rows, simulations, budget, mostEntries/d) {
 		return nil, fault.New(fault.Limit, "Zig-zag's table of bounds would be too large for this many rows, parameters and random variables.")
 	}
 	for _, f := range r.factors {
@@ -84,11 +90,9 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 		r.y[j] = 1 // a typical distance
 	}
 	// The first region that is made sets the balls' constants, so it must not depend on any chain.
-	r.usual = r.atlas.at(make([]float64, d)).total
-	if typical := r.atlas.at(r.y).total; typical < tolerable*r.usual {
-		r.usual = typical
-	} else {
-		r.wild = true
+	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, 2*float64(r.entries()))
+	if r.usual = r.atlas.at(r.y).total; !(r.usual < r.tolerable) {
+		r.usual = r.tolerable
 	}
 	if !(r.usual < highestRate) {
 		return nil, ErrNoBound
@@ -117,11 +121,15 @@ func (s *Sampler) Effort() float64 {
 		return 0
 	}
 	// Switches are commonly one proposal in thirty.
-	effort := r.usual * spacingFor(r.usual/30/float64(len(s.Free)))
-	if r.wild {
-		effort *= tolerable
+	return r.usual * spacingFor(r.usual/30/float64(len(s.Free)))
+}
+
+// entries returns the atoms × parameters of a region. Making one costs about as much as a third as many proposals.
+func (r *subsampling) entries() (total int) {
+	for _, f := range r.factors {
+		total += len(f.masses) * len(r.Free)
 	}
-	return effort
+	return total
 }
 
 // enclose makes a region. It takes its constants from another, or else from its own centre.
@@ -149,9 +157,6 @@ func (r *subsampling) enclose(centre []float64, radius float64, cube bool, like 
 
 func (r *subsampling) reset() { r.current, r.switches = nil, -1 }
 
-// A region whose total bound is this many times the usual one is wild.
-const tolerable = 30
-
 // choose finds the region that the path is moving into. Far out, the atlas's may reach where
 // the gradient is wild, and then a small region around the position is made instead.
 func (r *subsampling) choose(p *path) {
@@ -160,7 +165,7 @@ func (r *subsampling) choose(p *path) {
 	linalg.AddScaled(r.y, p.since+ahead, p.velocity)
 	r.home = r.atlas.at(r.y)
 	r.current = r.home
-	for radius := min(1, r.home.radius/3); !(r.current.total < tolerable*r.usual); radius /= 3 {
+	for radius := min(1, r.home.radius/3); !(r.current.total < r.tolerable); radius /= 3 {
 		if radius < smallest {
 			r.current = nil
 			return

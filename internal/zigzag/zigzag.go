@@ -142,9 +142,9 @@ func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
 	return p
 }
 
-// spacingFor returns the time between draws that makes each worth about 0.4 of an independent one.
+// spacingFor returns the time between draws that makes each worth about a third of an independent one.
 // On a normal target, the process forgets its past in about 4 × an axis's switching rate.
-func spacingFor(switchingRate float64) float64 { return max(1.2, 1.6*switchingRate) }
+func spacingFor(switchingRate float64) float64 { return max(1.2, 1.4*switchingRate) }
 
 // Run draws one chain, and keeps up to that many points of its skeleton. o.Spacing is the time
 // between draws; if it is 0 the warm-up chooses it.

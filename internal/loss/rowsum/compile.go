@@ -56,7 +56,7 @@ func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, t
 			s.add(&part{features: lookUp(columns, in.features)}, in, columns, &coefficients)
 		}
 	}
-	s.coefficients = c.Map(g, params, coefficients.Nodes)
+	s.coefficientNodes, s.coefficients = coefficients.Nodes, c.Map(g, params, coefficients.Nodes)
 	s.allocate()
 	s.Reweight(nil)
 	return s

@@ -21,6 +21,8 @@ type Sum struct {
 	degree        int
 	work          float64
 
+	coefficientNodes []graph.Node
+
 	// Scratch.
 	values, numbers, totals []float64
 	linears, slopes         [][]float64

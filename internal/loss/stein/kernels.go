@@ -19,6 +19,8 @@ import (
 type pair struct {
 	k, constant  graph.Node
 	withX, withY []graph.Node
+	// atLeastOne, unless it is Zero, is a node that is never below 1, though intervals can't show it.
+	atLeastOne graph.Node
 }
 
 // Kernel is a base kernel together with its Stein operator.
@@ -81,7 +83,7 @@ func (k Multiquadric) pair(g *graph.Graph, x, y []graph.Node, scale graph.Node) 
 	if k.exponent != 0.5 {
 		inverse = g.Apply(graph.Recip, base)
 	}
-	p.k = g.Mul(scale, power)
+	p.k, p.atLeastOne = g.Mul(scale, power), base
 	slope := g.Apply(graph.Hold, g.Scale(2*k.exponent, g.Mul(p.k, inverse)))
 	var flat, curved []graph.Node
 	for c := range d {

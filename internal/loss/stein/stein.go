@@ -81,6 +81,9 @@ func (w *weighted) PairTerm() (graph.Node, rowsum.Table, []graph.Node) {
 	for c := range d {
 		terms = append(terms, g.Mul(x[c], g.Add(g.Mul(y[c], parts.k), parts.withX[c])), g.Mul(y[c], parts.withY[c]))
 	}
+	if n := parts.atLeastOne; n != graph.Zero {
+		terms = g.Substitute(terms, []graph.Node{n}, []graph.Node{g.Apply(graph.Max, n, graph.One)})
+	}
 	return g.Add(terms...), w.Table, others
 }
 

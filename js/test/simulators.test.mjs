@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { after, test } from "node:test";
+import { createEngine } from "genbayes";
+
+const engine = await createEngine({ workers: 2 });
+after(() => engine.close());
+
+/** The paper's copula data if the reference cases are at hand, and otherwise rows drawn as they were. */
+async function copulaData() {
+  const file = `${process.env.GENBAYES_REFERENCE ?? "../shared"}/data/copula.csv`;
+  const transform = { x: ["normal-scores"] };
+  if (existsSync(file)) return { text: readFileSync(file, "utf8"), transform };
+  const table = await engine.simulate({ model: "gaussian-copula" }, { theta: Math.log(3) }, { rows: 1000 });
+  return { table, transform };
+}
+
+/** How many Monte Carlo errors apart two fits are in a parameter's mean and in its sd, whichever is more. */
+function errorsApart(a, b) {
+  const [one, other] = [a.summary[0], b.summary[0]];
+  const error = Math.hypot(one.sd / Math.sqrt(one.essBulk), other.sd / Math.sqrt(other.essBulk));
+  return Math.max(Math.abs(one.mean - other.mean), Math.abs(one.sd - other.sd)) / error;
+}
+
+test("on a copula, pseudo-marginal with 20 simulations is off the exact posterior, and zig-zag with 2 is not", async () => {
+  const loss = { kind: "mmd", lengthScale: 0.5 };
+  const job = { model: "gaussian-copula", data: await copulaData(), loss, learningRate: 2 / Math.PI };
+  const simulated = (simulations, kind) => engine.fit({ ...job, loss: { ...loss, simulations }, sampler: { kind } });
+  const exact = await engine.fit(job);
+  const [zigzag, pseudo] = [await simulated(2, "zigzag"), await simulated(20, "pseudo-marginal")];
+  assert.equal(exact.sampler.kind, "nuts");
+  assert.equal(zigzag.sampler.boundViolations, 0);
+  assert.ok(zigzag.summary[0].essBulk > 400);
+  assert.ok(errorsApart(zigzag, exact) < 4, `zig-zag is ${errorsApart(zigzag, exact)} errors off`);
+  assert.ok(errorsApart(pseudo, exact) > 4, `pseudo-marginal is only ${errorsApart(pseudo, exact)} errors off`);
+  assert.ok(pseudo.warnings.some(({ code }) => code === "pseudo-marginal"));
+});
+
+test("g-and-k, with every default, recovers its parameters through 5% outliers", async () => {
+  const truth = { a: 3, b: 1, g: 2, k: 0.5 };
+  const { x } = await engine.simulate({ model: "g-and-k" }, truth, { rows: 400 });
+  const result = await engine.fit({ model: "g-and-k", data: { table: { x: x.map((v, i) => (i % 20 ? v : v + 60)) } } });
+  assert.ok(result.job.loss.lengthScale > 0);
+  for (const { name, mean, sd, essBulk } of result.summary) {
+    assert.ok(Math.abs(mean - truth[name]) < 3 * sd && sd < 0.3 * truth[name], `${name} is ${mean} ± ${sd}`);
+    assert.ok(essBulk > 400, `${name} has an ESS of ${essBulk}`);
+  }
+});
+
+test("a simulated loss comes with a standard error that falls as the simulations grow", async () => {
+  const job = { model: "gaussian-copula", data: await copulaData() };
+  const at = (simulations) => engine.evaluate({ ...job, loss: { lengthScale: 1, simulations } }, { theta: 0.8 });
+  const [exact, few, many] = [await at(undefined), await at(100), await at(2500)];
+  assert.equal(exact.standardError, undefined);
+  assert.ok(many.standardError < few.standardError / 3);
+  for (const { loss, standardError } of [few, many]) assert.ok(Math.abs(loss - exact.loss) < 4.5 * standardError);
+});
