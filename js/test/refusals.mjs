@@ -1,4 +1,5 @@
 // Jobs that are past a limit. Run with a name, this fits that one and prints how it went.
+import { randomBytes } from "node:crypto";
 import { fileURLToPath } from "node:url";
 import { createEngine } from "genbayes";
 import { conjugateJob, workbook } from "./jobs.mjs";
@@ -12,7 +13,7 @@ const numbered = (count, make) => Array.from({ length: count }, (_, i) => make(i
 
 /** Packing a real gigabyte would take most of the test's time, so this changes the size that the archive lists. */
 function hugeWorkbook() {
-  const zip = Buffer.from(workbook(Buffer.from("<worksheet/>")));
+  const zip = Buffer.from(workbook(randomBytes(2 ** 21)));
   zip.writeUInt32LE(2 ** 30, zip.lastIndexOf("xl/sheet.xml") - 22);
   return zip;
 }
