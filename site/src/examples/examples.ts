@@ -59,7 +59,7 @@ const absence: Settings["data"] = { columns: { y: ["Days"], z: ["Sex", "Age", "L
 const gAndK = (z: number) => 3 + (1 + 0.8 * Math.tanh(z / 2)) * (1 + z * z) ** 0.3 * z;
 
 export const examples: Record<string, Example> = {
-  "com-poisson": real("Articles by doctoral students", "biochemists"),
+  "com-poisson": real("Articles by doctoral students", "biochemists", { data: { columns: { x: ["articles"] } } }),
   bernoulli: simulated(
     "The chance of a yes",
     oneColumn("yes", 120, ({ uniform }) => Number(uniform() < 0.3)),
@@ -72,11 +72,13 @@ export const examples: Record<string, Example> = {
     loss: { kind: "likelihood" },
     learningRate: 1,
   }),
-  "poisson-regression": real("Days absent from school, robustly", "quine", {
+  "poisson-regression": real("Days absent from school", "quine", {
     data: absence,
-    loss: { kind: "beta", power: 0.5 },
+    loss: { kind: "beta", power: 0.2 },
   }),
-  "cmp-regression": real("Days absent from school", "quine", { data: absence }),
+  "cmp-regression": real("Articles, explained", "biochemists", {
+    data: { columns: { y: ["articles"], z: ["gender", "children", "mentor"] }, intercept: true },
+  }),
   "ising-grid": simulated("The temperature of a lattice", (engine) => isingLattices(engine, 6, 500), {
     model: isingModel(6),
   }),

@@ -19,18 +19,20 @@ const savingWords = { untouched: "", saving: "Saving", saved: "Saved in this bro
 
 class Workbench extends PlainElement {
   readonly store = new Store(() => this.requestUpdate());
+  /** Whatever the reader brings before the first work is open must wait, or that work would replace it. */
+  #opening: Promise<void> | undefined;
   #results = new Results(this.store);
 
   override connectedCallback() {
     super.connectedCallback();
     const { store } = this;
     this.replaceChildren();
-    store.attempt(async () => {
+    this.#opening = store.attempt(async () => {
       store.models = await (await sharedEngine()).models();
       loadEditor().then(store.changed);
       await openAtStart(store);
     });
-    addEventListener("hashchange", () => store.attempt(() => openFragment(store)));
+    addEventListener("hashchange", () => this.#opening?.then(() => store.attempt(() => openFragment(store))));
     addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.defaultPrevented) return;
       // A box reports its value only when it is left, so have it do so first.
@@ -41,7 +43,7 @@ class Workbench extends PlainElement {
     addEventListener("paste", (event) => {
       const typing = (event.target as Element).closest?.("input:not([type=file]), textarea, genbayes-editor");
       const text = event.clipboardData?.getData("text/plain") ?? "";
-      if (!typing && text.trim().includes("\n")) usePasted(store, text);
+      if (!typing && text.trim().includes("\n")) this.#opening?.then(() => usePasted(store, text));
     });
     for (const type of ["dragover", "dragleave", "drop"] as const)
       addEventListener(type, (event) => this.#drag(event), true);
@@ -53,7 +55,7 @@ class Workbench extends PlainElement {
     event.stopPropagation();
     this.classList.toggle("dropping", event.type === "dragover");
     const [file] = event.dataTransfer.files;
-    if (event.type === "drop" && file) openFile(this.store, file);
+    if (event.type === "drop" && file) this.#opening?.then(() => openFile(this.store, file));
   }
 
   #toolbar() {
@@ -115,6 +117,8 @@ class Workbench extends PlainElement {
 
   protected override render() {
     const { store } = this;
+    if (!store.opened)
+      return html`${this.#notices()} <p class="empty">${store.problem ? "" : "Starting the engine"}</p>`;
     return html`${this.#toolbar()} ${this.#notices()}
       <div class="halves showing-${store.pane}">
         <div class="setup">${modelPanel(store)} ${dataPanel(store)} ${methodPanel(store)}</div>

@@ -147,23 +147,29 @@ export function influenceCurveFigure(title: string, column: string, at: number[]
   };
 }
 
+/** Wilson's 95% interval for a share. Unlike two standard errors, it keeps a width at 100%. */
+function wilson(share: number, trials: number) {
+  const k = 1.96 ** 2 / trials;
+  const reach = Math.sqrt(k * share * (1 - share) + (k * k) / 4);
+  return { low: (share + k / 2 - reach) / (1 + k), high: (share + k / 2 + reach) / (1 + k) };
+}
+
 export function coverageFigure(study: Study, names: string[]): Figure {
   const { methods } = study;
   const rows = methods.flatMap((method, m) =>
     method.parameters
       .filter(({ name }) => names.includes(name))
-      .map(({ name, coverage, coverageError }) => ({
+      .map(({ name, coverage }) => ({
         y: names.indexOf(name) + (0.7 * (m - (methods.length - 1) / 2)) / methods.length,
         coverage,
-        low: Math.max(0, coverage - 2 * coverageError),
-        high: Math.min(1, coverage + 2 * coverageError),
+        ...wilson(coverage, study.datasets - method.failed),
         colour: colour(m),
       })),
   );
   const labels = names.map((name) => shorten(name, 20));
   return {
     title: "Coverage of 95% intervals",
-    note: "Lines reach two standard errors each way. A calibrated method's line crosses 95%.",
+    note: "Each line is a 95% interval for the coverage. A calibrated method's line crosses 95%.",
     keys: methods.map(({ method }, m) => ({ label: method, colour: colour(m), shape: "dot" })),
     wide: true,
     draw: (width) =>

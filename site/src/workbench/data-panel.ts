@@ -1,5 +1,6 @@
 import { html, nothing } from "lit";
 import type { DataSpec, Inspection, Reading, TablePreview, Transform } from "../api.js";
+import type { Problem } from "../engine.js";
 import { plural, shorten } from "../format.js";
 import { problemNote, table, warningNotes } from "../parts.js";
 import { asOptions, checkField, fileButton, type Option, patched, selectField } from "./fields.js";
@@ -28,7 +29,17 @@ export function readingInWords(reading: Reading): string {
   if (reading.format === "xlsx") return `Read from the sheet “${reading.sheet}”, ${header}.`;
   const between = delimiters.find(([mark]) => mark === reading.delimiter)?.[1];
   const found = [between && `separated by ${between}`, reading.decimal === "," && "with decimal commas", header];
-  return `Read as ${reading.encoding?.toUpperCase() ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
+  return `Read as ${reading.encoding?.toUpperCase().replace("WINDOWS", "Windows") ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
+}
+
+/** The engine tells a program how to map columns in JSON. Here there are controls for it. */
+export function forTheForm(problem: Problem | undefined): Problem | undefined {
+  return (
+    problem && {
+      ...problem,
+      message: problem.message.replace(/Say which to use in the job's data.*/s, "Choose the columns under Data."),
+    }
+  );
 }
 
 function previewTable({ columns, head }: TablePreview) {
@@ -53,7 +64,13 @@ function variableFields(
   const own = <T>(record: Record<string, T> | undefined) =>
     record && Object.hasOwn(record, name) ? record[name] : undefined;
   const chosen = own(mapped) ?? [];
-  const choose = (columns: string[]) => edit({ columns: { ...mapped, [name]: columns } });
+  const choose = (columns: string[]) => {
+    // A column serves one variable, so the others give it up. One that is left with none is inferred again.
+    const others = Object.entries(mapped).map(
+      ([other, held]) => [other, held.filter((column) => !columns.includes(column))] as const,
+    );
+    edit({ columns: { ...Object.fromEntries(others.filter(([, held]) => held.length > 0)), [name]: columns } });
+  };
   const toggle = (column: string, on: boolean) =>
     choose(names.filter((other) => (other === column ? on : chosen.includes(other))));
   const taken = new Set([
@@ -69,7 +86,7 @@ function variableFields(
   const several = () => html`<div class="field">
     <span>${label}</span>
     <details class="columns">
-      <summary aria-label="Columns of ${name}">${chosen.length ? shorten(chosen.join(", "), 80) : "Choose columns"}</summary>
+      <summary><span class="unseen">Columns of ${name}: </span>${chosen.length ? shorten(chosen.join(", "), 80) : "Choose columns"}</summary>
       <div class="actions">
         <button class="quiet" @click=${() => choose(names.filter((column) => !taken.has(column)))}>All unused</button>
         <button class="quiet" @click=${() => choose([])}>None</button>
@@ -124,7 +141,7 @@ function loadedData(store: Store, data: DataSpec) {
     ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes].join(" ")}</p>` : nothing}
     ${variables.map((variable) => variableFields(variable, data, current, names, edit))}
     ${variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
-    ${problemNote(dataProblem)} ${warningNotes(inspection?.warnings ?? [])} ${readingFields(data, names, edit)}
+    ${problemNote(forTheForm(dataProblem))} ${warningNotes(inspection?.warnings ?? [])} ${readingFields(data, names, edit)}
   `;
 }
 

@@ -13,6 +13,8 @@ import { deleteSaved, listSaved, type SavedHead } from "./saved.js";
 import { embedSnippet, iframeSnippet, scriptSnippet } from "./snippets.js";
 import type { Store } from "./store.js";
 
+const isLocal = ["localhost", "127.0.0.1"].includes(location.hostname);
+
 const titles = { open: "Open", share: "Share this job", export: "Download the result" };
 type Kind = keyof typeof titles;
 
@@ -120,6 +122,7 @@ export class Dialogs extends PlainElement {
         )}
         ${row(save, "JSON, for the workbench or the command line.")}
       </ul>
+      ${isLocal ? html`<p class="hint">These lead to this machine. For others to use them, <a href="manual/embedding.html#hosting">host the site</a> and copy them from there.</p>` : nothing}
       <p role="status">${this.copied && (this.copied.done ? "Copied." : "The browser wouldn't copy it. Select it below.")}</p>
       ${this.copied ? html`<textarea readonly rows="4" aria-label="What was copied" .value=${this.copied.text}></textarea>` : nothing}`;
   }

@@ -14,7 +14,7 @@ export async function openExample(store: Store, name: string): Promise<void> {
   const job = await exampleJob(name, await sharedEngine());
   const { title, dataName } = examples[name];
   store.open({ title, dataName, job, pins: [] });
-  await store.run();
+  store.run();
 }
 
 /** Opens a job from outside. Data on another origin wait until the reader agrees to fetch them. */
@@ -22,16 +22,16 @@ async function openJob(store: Store, title: string, job: ModelJob): Promise<void
   const foreign = foreignData(job);
   if (foreign) {
     store.ask = { url: foreign, agree: async () => runJob(store, title, await inlineLinkedData(job, true)) };
-    if (!store.work.job.data) store.open({ title, dataName: "", job: { ...job, data: undefined }, pins: [] });
+    if (!store.opened) store.open({ title, dataName: "", job: { ...job, data: undefined }, pins: [] });
   } else {
-    await runJob(store, title, await inlineLinkedData(job, false));
+    runJob(store, title, await inlineLinkedData(job, false));
   }
 }
 
-async function runJob(store: Store, title: string, job: ModelJob): Promise<void> {
+function runJob(store: Store, title: string, job: ModelJob): void {
   store.ask = undefined;
   store.open({ title, dataName: "The job's data", job, pins: [] });
-  await store.run();
+  store.run();
 }
 
 /** Opens what the address names, and says whether it named anything. */
@@ -43,12 +43,21 @@ export async function openFragment(store: Store): Promise<boolean> {
   return true;
 }
 
-export async function openAtStart(store: Store): Promise<void> {
-  if (await openFragment(store)) return;
+async function openLast(store: Store): Promise<void> {
   const work = await store.keeper.resume();
   // Saved work is shown and not run: it may be what crashed the tab.
   if (work) store.open(work, true);
   else await openExample(store, firstExample);
+}
+
+/** A link that can't be opened still leaves the reader with something to work on, under its error. */
+export async function openAtStart(store: Store): Promise<void> {
+  let opened = false;
+  try {
+    opened = await openFragment(store);
+  } finally {
+    if (!opened) await openLast(store);
+  }
 }
 
 export async function openSaved(store: Store, id: string): Promise<void> {

@@ -6,15 +6,14 @@ import { extent } from "../plots/statistics.js";
 import { phases } from "../words.js";
 import type { Live } from "./store.js";
 
-const [width, height] = [480, 112];
-
 function paint(canvas: Element | undefined, chains: number[][]): void {
   const context = (canvas as HTMLCanvasElement | undefined)?.getContext("2d");
   if (!context) return;
+  const [width, height] = [2 * (context.canvas.clientWidth || 160), 112];
+  Object.assign(context.canvas, { width, height });
   const [low, high] = extent(chains.flat(), 0.05);
   const longest = Math.max(2, ...chains.flatMap((chain) => chain.length));
-  context.clearRect(0, 0, width, height);
-  Object.assign(context, { globalAlpha: 0.75, lineWidth: 1.5 });
+  Object.assign(context, { globalAlpha: 0.75, lineWidth: 2, lineJoin: "round" });
   chains.forEach((chain, i) => {
     context.strokeStyle = colour(i);
     strokeChain(
@@ -38,7 +37,7 @@ export function liveProgress(live: Live) {
         .slice(0, 4)
         .map(
           ([name, chains]) =>
-            html`<div>${name}<canvas width=${width} height=${height} role="img" aria-label="Live trace of ${name}" ${ref((canvas) => paint(canvas, chains))}></canvas></div>`,
+            html`<div>${name}<canvas role="img" aria-label="Live trace of ${name}" ${ref((canvas) => paint(canvas, chains))}></canvas></div>`,
         )}
     </div>
   </section>`;

@@ -6,6 +6,7 @@ import { problemNote, warningNotes } from "../parts.js";
 import type { Run } from "../plots/figure.js";
 import { swatch } from "../plots/figure-element.js";
 import { losses, nameOf, rateInWords, samplers } from "../words.js";
+import { forTheForm } from "./data-panel.js";
 import { showDialog } from "./dialogs.js";
 import { liveProgress } from "./progress.js";
 import { mostPins, type Store } from "./store.js";
@@ -44,7 +45,7 @@ export class Results {
     const waiting = work.job.data ? "Press Run to fit the model." : "Add data, then press Run.";
     const started = fit !== undefined || findings.inspection === undefined;
     return html`<section class="results" id="results" aria-label="Results" tabindex="-1">
-      ${fit?.running ? liveProgress(live) : nothing} ${problemNote(fit?.problem)}
+      ${fit?.running ? liveProgress(live) : nothing} ${problemNote(forTheForm(fit?.problem))}
       ${work.current ? this.#result(work.current) : html`<p class="empty">${started ? "The posterior will appear here." : waiting}</p>`}
     </section>`;
   }

@@ -29,6 +29,8 @@ export interface Live {
 /** The workbench's state, and everything that changes it. Views only read it. */
 export class Store {
   work: Work = { title: "", job: { model: "com-poisson" }, dataName: "", pins: [] };
+  /** Whether any work has been opened yet. */
+  opened = false;
   models: BuiltinModel[] = [];
   findings: Findings = {};
   fit: Task<Result> | undefined;
@@ -94,7 +96,7 @@ export class Store {
   open(work: Work, restored = false): void {
     for (const task of this.#tasks) task.stop();
     if (!restored) this.keeper.startAfresh();
-    Object.assign(this, { work, findings: {}, fit: undefined });
+    Object.assign(this, { work, opened: true, findings: {}, fit: undefined });
     this.pane = work.job.data && (work.current || !restored) ? "results" : "setup";
     this.#checkSoon();
     this.changed();

@@ -1,6 +1,6 @@
 import { html } from "lit";
 import type { CallOptions, Engine, PredictiveCheck, Result } from "../../api.js";
-import { significant, whole } from "../../format.js";
+import { significant, toSpread, whole } from "../../format.js";
 import { table, warningNotes } from "../../parts.js";
 import {
   correlationFigure,
@@ -19,7 +19,7 @@ export const predictiveView: View = {
     const show = ({ marginals, correlations, density, warnings, replicates }: PredictiveCheck) => {
       const { items, key, controls } = screen.page("checks", marginals, 6, (marginal) => marginal.name);
       const figures = () =>
-        items.map((band) => marginalFigure([{ band, label: "Model, with 95% band", colour: screen.run.colour }]));
+        items.map((band) => marginalFigure([{ band, label: "Model, with 95% band", colour: screen.alone.colour }]));
       const joint = () => [
         ...(density && !marginals[0]?.discrete ? [fittedDensityFigure(density)] : []),
         ...(correlations.length ? [correlationFigure(correlations)] : []),
@@ -56,7 +56,7 @@ async function influenceCurves(engine: Engine, result: Result, options: CallOpti
 export const influenceView: View = {
   name: "Influence",
   render(screen) {
-    const { result, run } = screen;
+    const { result, alone: run } = screen;
     const curves = screen.task<Awaited<ReturnType<typeof influenceCurves>>>("curves")?.value;
     const rank = async (engine: Engine, options: CallOptions) => {
       const ranked = rankRows(await engine.rowInfluence(result, options));
@@ -74,7 +74,7 @@ export const influenceView: View = {
     return screen.awaiting("influence", rank, (ranked) => {
       const top = ranked
         .slice(0, 8)
-        .map(({ line, size, loss }) => [`Line ${line}`, significant(size), significant(loss)]);
+        .map(({ line, size, loss }) => [`Line ${line}`, toSpread(size, ranked[0].size / 10), significant(loss)]);
       return html`${screen.figures([curves], () => [...rowInfluenceFigures(ranked), ...curveFigures()])}
         ${table("The most influential rows", ["Most influential rows", "Shift, in posterior sds", "Loss"], top)}`;
     });

@@ -13,8 +13,8 @@ export const calibrationView: View = {
     const resampled = summary.filter((row) => minimisers?.[row.name]);
     const { items, key, controls } = screen.pageOfRows("minimisers", 5, resampled);
     const figures = () => [
-      ...items.map((row) => minimiserFigure(screen.run, row)),
-      ...(items.length > 1 ? [minimiserPairFigure(screen.run, items[0], items[1])] : []),
+      ...items.map((row) => minimiserFigure(screen.alone, row)),
+      ...(items.length > 1 ? [minimiserPairFigure(screen.alone, items[0], items[1])] : []),
     ];
     const reading = minimisers
       ? "If the learning rate is right, the posterior spreads as widely as the minimisers of resampled data."
@@ -43,7 +43,7 @@ export const pathView: View = {
   name: "Zig-zag path",
   suits: (result) => result.sampler.kind === "zigzag",
   render(screen) {
-    const { run, result } = screen;
+    const { alone: run, result } = screen;
     const show = (path: Path | null) => {
       if (!path) return nothing;
       const { items, key, controls } = screen.pageOfRows(

@@ -4,7 +4,7 @@ import type { CallOptions, Engine, Result, SummaryRow } from "../../api.js";
 import { valueIn } from "../../element.js";
 import { whole } from "../../format.js";
 import { problemNote, progressLine } from "../../parts.js";
-import type { Figure, Run } from "../../plots/figure.js";
+import { colour, type Figure, type Run } from "../../plots/figure.js";
 import { figureGrid } from "../../plots/figure-element.js";
 import type { Task } from "../../task.js";
 import type { Store } from "../store.js";
@@ -29,6 +29,8 @@ export interface Choices {
 /** What a view draws from. There is a new one whenever the runs change. */
 export class Screen {
   readonly result: Result;
+  /** The current run, for plots that show no other: always in the first colour, so the second is free for contrast. */
+  readonly alone: Run;
   #tasks: Map<string, Task<unknown>>;
   static #tasksOf = new WeakMap<Result, Map<string, Task<unknown>>>();
 
@@ -39,6 +41,7 @@ export class Screen {
     readonly choices: Choices,
   ) {
     this.result = run.result;
+    this.alone = { ...run, colour: colour(0) };
     this.#tasks = Screen.#tasksOf.get(run.result) ?? new Map();
     Screen.#tasksOf.set(run.result, this.#tasks);
   }

@@ -1,0 +1,117 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { test } from "node:test";
+import { buildMark } from "../builder/layout.ts";
+import { seal } from "../builder/offline.ts";
+import { built, button, finished, folderOf, newPage, played, run, select, serveFor, sitePolicy } from "./harness.mjs";
+
+const paths = readdirSync(built, { recursive: true, withFileTypes: true })
+  .filter((entry) => entry.isFile())
+  .map((entry) => relative(built, join(entry.parentPath ?? entry.path, entry.name)));
+const kept = (page) => page.locator("html[data-offline=ready]").waitFor();
+
+async function visit(t) {
+  const folder = folderOf(t, Object.fromEntries(paths.map((path) => [`a/b/${path}`, readFileSync(join(built, path))])));
+  const [server, page] = [await serveFor(t, folder, sitePolicy), await newPage(t, { serviceWorkers: "allow" })];
+  const site = `${server.url}a/b/`;
+  await page.goto(site);
+  await finished(page);
+  await kept(page);
+  return { server, page, site, folder: join(folder, "a/b") };
+}
+
+/** The site as a later build would leave it, with a mark in the engine's script. */
+function nextBuild() {
+  const files = new Map(
+    paths.filter((path) => path !== "service-worker.js").map((path) => [path, readFileSync(join(built, path))]),
+  );
+  for (const [path, contents] of files) {
+    if (path.endsWith(".html"))
+      files.set(path, String(contents).replace(/data-build="\w+"/, `data-build="${buildMark}"`));
+  }
+  return seal(files.set("genbayes.js", `${files.get("genbayes.js")};globalThis.newEngine = true;`));
+}
+
+/** Has the browser look for an update, and returns the state that the new worker ends in. */
+function update(page) {
+  return page.evaluate(async () => {
+    const registration = await navigator.serviceWorker.getRegistration();
+    await registration.update();
+    const worker = registration.installing ?? registration.waiting;
+    while (worker?.state === "installing") await new Promise((wake) => setTimeout(wake, 20));
+    return worker?.state ?? "redundant";
+  });
+}
+
+test("after one visit, everything works with the server stopped", async (t) => {
+  const { server, page, site } = await visit(t);
+  const devtools = await page.context().newCDPSession(page);
+  const { installabilityErrors } = await devtools.send("Page.getInstallabilityErrors");
+  assert.deepEqual(
+    installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito"),
+    [],
+  );
+  await server.close();
+  await assert.rejects(fetch(site));
+
+  await page.reload();
+  await finished(page);
+  await select(page, "Loss").selectOption("likelihood");
+  await run(page);
+  await page.getByRole("link", { name: "Manual" }).click();
+  await page.getByRole("link", { name: "Embedding and hosting" }).click();
+  await played(page.locator("genbayes-demo").first());
+  await page.goto(`${site}gallery.html#phone-calls`);
+  await played(page.locator("[example=phone-calls]"));
+
+  const missing = await page.evaluate(
+    async (urls) =>
+      (
+        await Promise.all(
+          urls.map((url) =>
+            fetch(url).then(
+              (response) => (response.ok ? [] : url),
+              () => url,
+            ),
+          ),
+        )
+      ).flat(),
+    paths.filter((path) => path !== "service-worker.js").map((path) => site + path),
+  );
+  assert.deepEqual(missing, []);
+});
+
+test("an update never mixes old and new files", async (t) => {
+  const { page, site, folder } = await visit(t);
+  const versions = (tab) => tab.evaluate(() => [document.documentElement.dataset.build, globalThis.newEngine === true]);
+  const [oldBuild] = await versions(page);
+  const files = await nextBuild();
+  const upload = (wanted) => {
+    for (const [path, contents] of files) if (wanted(path)) writeFileSync(join(folder, path), contents);
+  };
+  const reloaded = async () => {
+    await page.reload();
+    await finished(page);
+    return versions(page);
+  };
+
+  upload((path) => path !== "genbayes.js");
+  assert.equal(await update(page), "redundant", "a half-uploaded build is refused");
+  assert.deepEqual(await reloaded(), [oldBuild, false]);
+
+  upload(() => true);
+  // The browser's own check, begun by the reload, may still be failing on the half-uploaded files.
+  if ((await update(page)) !== "installed") assert.equal(await update(page), "installed");
+  assert.deepEqual(await reloaded(), [oldBuild, false]);
+
+  const second = await page.context().newPage();
+  await second.goto(site);
+  await finished(second);
+  await Promise.all([page.waitForEvent("load"), second.waitForEvent("load"), button(page, "Reload").click()]);
+  for (const tab of [page, second]) {
+    await finished(tab);
+    const [build, newEngine] = await versions(tab);
+    assert.ok(build !== oldBuild && newEngine);
+  }
+});
