@@ -58,6 +58,12 @@ test("a pasted table's columns are mapped to variables by hand", async (t) => {
   await run(page);
   const [mean, , , , , mcse] = (await summary(page)).lambda;
   assert.ok(Math.abs(mean - 122 / 3.1) < 0.05 + 4 * mcse, mean);
+
+  await typeModel(page, "data n : count\nparam rate : positive ~ gamma(2, 1)\nn ~ poisson(rate)");
+  await button(page, "Forget the settings of x").click();
+  await select(page, "n (count)").selectOption("few");
+  await run(page);
+  assert.ok("rate" in (await summary(page)));
 });
 
 test("the editor completes names and underlines an error where it is", async (t) => {
@@ -87,7 +93,7 @@ test("a long fit shows its traces, leaves the editor working, and stops", async 
   await page.getByRole("img", { name: "Live trace of nu" }).waitFor();
   await page.getByRole("progressbar", { name: "Sampling" }).waitFor();
 
-  await typeModel(page, "data x : cuont");
+  await typeModel(page, "data x : count\nlogp = y");
   await page.locator(".cm-lintRange-error").waitFor();
   await button(page, "Stop").click();
   await page.locator(".run-bar").getByText("Stopped").waitFor();

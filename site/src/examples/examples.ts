@@ -116,7 +116,7 @@ export const examples: Record<string, Example> = {
   "g-and-k": simulated(
     "A simulator with no density",
     oneColumn("x", 100, ({ normal }) => gAndK(normal())),
-    { loss: { kind: "energy" }, learningRate: 1, sampler: { kind: "nuts", draws: 500 } },
+    { loss: { kind: "energy" }, learningRate: 1, sampler: { kind: "nuts" } },
   ),
 };
 

@@ -7,7 +7,7 @@ import { regressionFigure } from "./figures.js";
 const copulaSamplers: Entry = {
   title: "Zig-zag against pseudo-marginal",
   text: "The correlation of a Gaussian copula is fitted to 200 pairs by MMD, estimated from a few simulations at each step. This model also has the loss in closed form, which gives the exact posterior. Zig-zag matches it however few the simulations. The pseudo-marginal sampler settles on another distribution, and only nears the right one as they grow.",
-  sliders: [slider("simulations", "Simulations a step", [2, 40, 1], 5)],
+  sliders: [slider("simulations", "Simulations a step", [2, 30, 1], 5)],
   async play(stage) {
     const { simulations } = stage.values;
     const loss = { kind: "mmd", lengthScale: 0.5 } as const;

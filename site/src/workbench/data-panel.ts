@@ -129,10 +129,15 @@ function loadedData(store: Store, data: DataSpec) {
   const edit: Edit = (change) => store.editJob({ data: patched(data, change) });
   const names = preview?.columns.map((column) => column.name) ?? [];
   const variables = preview ? (inspection?.variables ?? []) : [];
-  const mapped = { ...inspection?.columns, ...data.columns };
-  const current = Object.fromEntries(
-    Object.entries(mapped).filter(([name]) => variables.some((variable) => variable.name === name)),
-  );
+  const isDeclared = (name: string) => variables.some((variable) => variable.name === name);
+  const declared = <T>(settings: Record<string, T> = {}) =>
+    Object.fromEntries(Object.entries(settings).filter(([name]) => isDeclared(name)));
+  const current = declared({ ...inspection?.columns, ...data.columns });
+  // Editing the model can rename a variable, and leave its settings with no control of their own.
+  const orphans = variables.length
+    ? Object.keys({ ...data.columns, ...data.transform }).filter((name) => !isDeclared(name))
+    : [];
+  const forget = () => edit({ columns: declared(data.columns), transform: declared(data.transform) });
   const sheets = preview?.sheets ?? [];
   const size = preview && `${plural(preview.rows, "row")}, ${plural(preview.columns.length, "column")}`;
   return html`
@@ -140,7 +145,8 @@ function loadedData(store: Store, data: DataSpec) {
     ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, columns: undefined })) : nothing}
     ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes].join(" ")}</p>` : nothing}
     ${variables.map((variable) => variableFields(variable, data, current, names, edit))}
-    ${variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
+    ${data.intercept || variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
+    ${orphans.length ? html`<button @click=${forget}>Forget the settings of ${shorten(orphans.join(", "), 20)}</button>` : nothing}
     ${problemNote(forTheForm(dataProblem))} ${warningNotes(inspection?.warnings ?? [])} ${readingFields(data, names, edit)}
   `;
 }

@@ -6,12 +6,15 @@ import { problemNote } from "../parts.js";
 import { asOptions, numberField, type Option, patched, selectField } from "./fields.js";
 import type { Store } from "./store.js";
 
-/** Another model has other variables and may need another loss, so those choices go back to their defaults. */
+const variablesOf = (source: string) => String(source.match(/^\s*(data|given)\b[^#\n]*/gm)).replace(/\s/g, "");
+
+/** Another model may need another method, so that goes back to its defaults. The columns do if its variables differ. */
 export function replaceModel(store: Store, model: string | ModelSpec): void {
   const { job } = store.work;
   // A model of the reader's own exists nowhere else, so it stays behind as saved work.
   if (modelSpec(job).source !== undefined) store.keeper.startAfresh();
-  const data = job.data && patched(job.data, { columns: undefined, transform: undefined, intercept: undefined });
+  const unmapped = job.data && patched(job.data, { columns: undefined, transform: undefined, intercept: undefined });
+  const data = variablesOf(store.source) === variablesOf(store.sourceOf({ model })) ? job.data : unmapped;
   store.editJob({ model, data, loss: undefined, learningRate: undefined, sampler: undefined });
 }
 

@@ -58,7 +58,11 @@ export class Store {
   }
 
   get source(): string {
-    const { name, source } = modelSpec(this.work.job);
+    return this.sourceOf(this.work.job);
+  }
+
+  sourceOf(job: ModelJob): string {
+    const { name, source } = modelSpec(job);
     return source ?? this.models.find((model) => model.name === name)?.source ?? "";
   }
 
