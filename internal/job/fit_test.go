@@ -101,6 +101,7 @@ func TestFailuresExplainThemselves(t *testing.T) {
 		{`"model": "normal-location", "loss": {"kind": "dfd"}`, reals, fault.Loss, "needs discrete data"},
 		{`"model": "poisson", "loss": {"kind": "score-matching"}`, counts, fault.Loss, "fit this model: dfd"},
 		{`"model": "kernel-density", "loss": {"kind": "likelihood"}`, reals, fault.Loss, "ksd"},
+		{`"model": ` + sourced("data x : count\nparam s : real(1, 10) ~ uniform(1, 10)\nlogp = -s * log(x + 1)") + `, "loss": {"kind": "likelihood"}`, counts, fault.Loss, "tail too long"},
 		{`"model": "g-and-k", "loss": {"kind": "ksd"}`, reals, fault.Loss, "only a simulator"},
 		{`"model": "poisson", "loss": {"weight": "robust"}`, counts, fault.Loss, "no meaning for the dfd loss"},
 		{`"model": "normal-location", "loss": {"weight": "1 / (1 + (x - theta)^2)"}`, reals, fault.Loss, "the parameter theta"},

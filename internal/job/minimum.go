@@ -51,6 +51,10 @@ func (s *Session) minimum() minimise.Result {
 			best = minimise.Minimise(f, other.X, bounds, thorough)
 		}
 	}
+	if summed, ok := s.loss.(*loss.Normalised); ok && summed.CutShort(best.X) {
+		panic(fault.New(fault.Loss, "The %s loss must sum over every count, and the fit to these data has a tail too long for that sum to be finished. %s",
+			s.job.Loss.Kind, loss.Alternatives(s.model, s.job.Loss.Kind)))
+	}
 	if !s.canFall() {
 		best.Unbounded = false // only rounding error can make it seem so
 	}

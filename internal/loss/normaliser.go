@@ -86,6 +86,16 @@ func (l *Normalised) Rows(theta []float64, first int, out []float64) {
 	}
 }
 
+// CutShort reports whether theta is at, or past, the end of the parameters whose sums can be finished.
+// A minimum there is where the sums gave out, and not where the data point.
+func (l *Normalised) CutShort(theta []float64) bool {
+	const near = 6
+	return slices.ContainsFunc(l.Normalisers, func(n *Normaliser) bool {
+		at := n.converge(theta)
+		return at == nil || at.tail > negligible-near && n.level(at.number+1) == nil
+	})
+}
+
 // Normaliser computes log Σ exp(Term) over the states of the Free coordinates. It does so once
 // for each context: each distinct value of the other inputs that the term uses.
 type Normaliser struct {
@@ -104,11 +114,12 @@ type Normaliser struct {
 
 // level tabulates the term over a range of states. Each level's range is twice the last one's.
 type level struct {
-	states      int
-	edge, inner []int // the outermost states of an unbounded range, and those next to them
-	sum         *rowsum.Sum
-	logs        []float64   // context by context
-	masses      [][]float64 // one column: each context's weight, shared among its states
+	number, states int
+	tail           float64 // the largest logTail at the last evaluation
+	edge, inner    []int   // the outermost states of an unbounded range, and those next to them
+	sum            *rowsum.Sum
+	logs           []float64   // context by context
+	masses         [][]float64 // one column: each context's weight, shared among its states
 }
 
 // newNormaliser returns nil if even the first level would be too large.
@@ -171,7 +182,7 @@ func (n *Normaliser) tabulate(number int) *level {
 	if number > mostDoublings || states*float64(contexts) > n.budget {
 		return nil
 	}
-	l := &level{states: int(states)}
+	l := &level{number: number, states: int(states)}
 	cells := l.states * contexts
 	table := rowsum.Table{Inputs: slices.Clone(n.fixed), Columns: kernel.NewColumns(len(n.fixed)+len(n.Free), cells), Weights: make([]float64, cells)}
 	for k, values := range n.contexts.Columns {
@@ -218,8 +229,8 @@ func (n *Normaliser) converge(theta []float64) *level {
 			return nil
 		}
 		l.sum.Rows(theta, 0, l.logs)
-		complete := true
-		for context := 0; context < len(n.weights) && complete; context++ {
+		l.tail = math.Inf(-1)
+		for context := 0; context < len(n.weights) && l.tail < negligible; context++ {
 			logs, masses := l.logs[context*l.states:][:l.states], l.masses[0][context*l.states:][:l.states]
 			peak := math.Inf(-1)
 			for _, value := range logs {
@@ -232,17 +243,17 @@ func (n *Normaliser) converge(theta []float64) *level {
 			for state, value := range logs {
 				masses[state] = value - peak
 			}
-			n.logTotals[context], complete = peak, l.tailIsNegligible(masses)
+			n.logTotals[context], l.tail = peak, max(l.tail, l.logTail(masses))
 		}
-		if complete {
+		if l.tail < negligible {
 			n.share(l)
 			return l
 		}
 	}
 }
 
-// tailIsNegligible takes the tail to go on falling as it does over the last step.
-func (l *level) tailIsNegligible(logs []float64) bool {
+// logTail estimates the mass past the edge, taking it to go on falling as it does over the last step.
+func (l *level) logTail(logs []float64) float64 {
 	edge, inner := math.Inf(-1), math.Inf(-1)
 	for _, state := range l.edge {
 		edge = max(edge, logs[state])
@@ -251,9 +262,9 @@ func (l *level) tailIsNegligible(logs []float64) bool {
 		inner = max(inner, logs[state])
 	}
 	if fall := inner - edge; fall < 1 {
-		return fall > 0 && edge-math.Log(fall/2) < negligible
+		return edge - math.Log(max(fall, 0)/2)
 	}
-	return edge < negligible
+	return edge
 }
 
 // share turns a level's masses from logarithms, less their peak, into shares of each context's weight.
