@@ -57,7 +57,15 @@ func NewTerm(g *graph.Graph, table rowsum.Table, value node, variables ...Variab
 	for i, row := range t.RowOf {
 		t.Weights[row] += table.Weights[i]
 	}
+	if len(variables) > 0 && !slices.ContainsFunc(variables, func(v Variable) bool { return v.Quantile == nil && !v.Law.Support.Discrete() }) {
+		t.Limits = []enclose.Limit{probability(g.Exp(t.LogDensity(g)))}
+	}
 	return t
+}
+
+// probability states that a node is between 0 and 1, which a Taylor model over many states doesn't show.
+func probability(n node) enclose.Limit {
+	return enclose.Limit{Node: n, Range: func(*enclose.Encloser) enclose.Range { return enclose.Range{Lo: graph.Zero, Hi: graph.One} }}
 }
 
 // LogDensity returns the joint log density of the variables that have no quantile function.
@@ -107,7 +115,7 @@ func NewKernelScore(m *model.Model, table rowsum.Table, k Kernel) *Loss {
 	term := func(factor float64, other []node, draws int, variables []Variable) Term {
 		s := k.compare(g, first.Draws, other)
 		t := NewTerm(g, table, g.Scale(factor, s.value), variables...)
-		t.Draws, t.roots, t.seeds, t.Limits = draws, s.gaps, s.slopes, s.limits
+		t.Draws, t.roots, t.seeds, t.Limits = draws, s.gaps, s.slopes, append(t.Limits, s.limits...)
 		for i, seed := range t.seeds {
 			t.seeds[i] = g.Scale(factor, seed)
 		}
@@ -123,7 +131,9 @@ func NewKernelScore(m *model.Model, table rowsum.Table, k Kernel) *Loss {
 func NewBeta(m *model.Model, table rowsum.Table, power float64) *Loss {
 	g, s := m.Graph, NewSimulator(m)
 	integral := NewTerm(g, table, g.Exp(g.Scale(power, s.LogP(m))), s.Variables...)
-	integral.Draws = 1
+	if integral.Draws = 1; m.Discrete() {
+		integral.Limits = append(integral.Limits, probability(integral.Value))
+	}
 	return &Loss{Graph: g, Params: model.Nodes(m.Params), Jumps: s.Jumps, weights: table.Weights, Terms: []Term{integral, NewTerm(g, table, BetaFit(m, power))}}
 }
 

@@ -51,6 +51,10 @@ func newDensityGrid(k int, v estimate.Variable, column []float64, seen []sightin
 		}
 		for i, top := 0, edges[even]; i <= doublings; i++ {
 			edges = append(edges, lo-math.Ldexp(width, i), top+math.Ldexp(width, i))
+			// The law moves into the nearest of these, and a wide cell's bound grows exponentially as it does.
+			if i >= 1 && i <= 4 && budget > 2*doublings {
+				edges = append(edges, top+math.Ldexp(1.5*width, i))
+			}
 		}
 		for i, edge := range edges {
 			edges[i] = min(max(edge, lowest), highest)

@@ -142,32 +142,16 @@ func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
 	return p
 }
 
-// spacingFor returns the time between draws that makes each worth about a third of an independent one.
-// On a normal target, the process forgets its past in about 4 × an axis's switching rate.
-func spacingFor(switchingRate float64) float64 { return max(1.2, 1.4*switchingRate) }
-
 // Run draws one chain, and keeps up to that many points of its skeleton. o.Spacing is the time
 // between draws; if it is 0 the warm-up chooses it.
 func (s *Sampler) Run(o sample.Options, skeleton int, rng *rand.Rand) (Chain, error) {
 	p, x := s.start(o.Start, rng), make([]float64, len(o.Start))
 	chain := Chain{Spacing: o.Spacing}
 	chain.Draws = make([]float64, 0, o.Draws*len(x))
-	switches, elapsed := make([]float64, len(x)), 0.0
-	count := func(axis int, _ float64) { switches[axis]++ }
-	// Even a job with no warm-up needs a look at the switching rate.
-	const shortestLook = 20
-	for i := range max(o.Warmup, shortestLook) {
-		if o.Spacing == 0 {
-			chain.Spacing = spacingFor(slices.Max(switches) / max(elapsed, 1))
-		}
-		if err := s.advance(p, chain.Spacing, &chain, count); err != nil {
-			return Chain{}, err
-		}
-		if elapsed += chain.Spacing; o.OnDraw != nil && i < o.Warmup {
-			o.OnDraw(i+1, o.Warmup+o.Draws, nil)
-		}
+	if err := s.warmUp(p, o, &chain); err != nil {
+		return Chain{}, err
 	}
-	elapsed = 0
+	elapsed := 0.0
 	keep := func(_ int, after float64) {
 		if len(chain.Times) < skeleton {
 			p.freeAt(x, 0)

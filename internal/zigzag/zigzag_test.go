@@ -1,0 +1,92 @@
+package zigzag
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"genbayes/internal/enclose"
+	"genbayes/internal/estimate"
+	"genbayes/internal/graph"
+	"genbayes/internal/kernel"
+	"genbayes/internal/loss/rowsum"
+	"genbayes/internal/sample"
+	"genbayes/internal/sample/sampletest"
+)
+
+// skewed has a flat prior and the loss Σ weight × (exp(u) − x u), so exp(u) is Gamma(5, 4).
+// The centre and covariance that it gives are wrong, which must cost only time.
+func skewed() Problem {
+	g := graph.New()
+	u, theta, x := g.Input(graph.Param), g.Input(graph.Param), g.Input(graph.Data)
+	table := rowsum.Table{Inputs: []node{x}, Columns: [][]float64{{0, 1, 3}}, Weights: []float64{1, 2, 1}}
+	term := estimate.NewTerm(g, table, g.Sub(g.Exp(theta), g.Mul(x, theta)))
+	return Problem{Compiler: kernel.New(nil), Loss: &estimate.Loss{Graph: g, Params: []node{theta}, Terms: []estimate.Term{term}},
+		Rate: 1, Free: []node{u}, Params: []node{u}, Centre: []float64{0.8}, Covariance: []float64{0.1}}
+}
+
+func skewedLoss(theta, grad []float64) float64 {
+	grad[0] = 4*math.Exp(theta[0]) - 5
+	return 4*math.Exp(theta[0]) - 5*theta[0]
+}
+
+func run(t *testing.T, s *Sampler, err error, draws int) Chain {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+	chain, err := s.Run(sample.Options{Warmup: 50, Draws: draws, Start: []float64{0}}, 0, rand.New(rand.NewPCG(1, 1)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return chain
+}
+
+func TestEveryFormHitsASkewedTargetClosely(t *testing.T) {
+	for rows := range 4 {
+		s, err := Exact(skewed(), skewedLoss)
+		if rows > 0 {
+			s, err = Estimated(skewed(), rows, 0)
+		}
+		chain := run(t, s, err, 60000)
+		for i, u := range chain.Draws {
+			chain.Draws[i] = math.Exp(u)
+		}
+		if sampletest.WantMoments(t, chain.Draws, 1.25, math.Sqrt(5)/4); chain.Violations > 0 {
+			t.Errorf("%d rows: %d violations", rows, chain.Violations)
+		}
+	}
+}
+
+func TestAFalseBoundIsCounted(t *testing.T) {
+	steeper := func(theta, grad []float64) float64 {
+		value := skewedLoss(theta, grad)
+		grad[0] *= 2
+		return 2 * value
+	}
+	s, err := Exact(skewed(), steeper)
+	if run(t, s, err, 200).Violations == 0 {
+		t.Error("a gradient twice as steep as its graph violated no bound")
+	}
+	p := skewed()
+	g := p.Loss.Graph
+	p.Loss.Terms[0].Limits = []enclose.Limit{{Node: g.Exp(p.Loss.Params[0]), Range: func(e *enclose.Encloser) enclose.Range {
+		theta := e.Of(p.Loss.Params[0])
+		return enclose.Range{Lo: graph.Zero, Hi: g.Exp(g.Scale(0.5, g.Add(theta.Centre, theta.Range.Hi)))}
+	}}}
+	s, err = Estimated(p, 3, 0)
+	if run(t, s, err, 200).Violations == 0 {
+		t.Error("a false limit violated no bound")
+	}
+}
+
+func TestProposalsAllocateNothing(t *testing.T) {
+	exact, _ := Exact(skewed(), skewedLoss)
+	estimated, _ := Estimated(skewed(), 2, 0)
+	for _, s := range []*Sampler{exact, estimated} {
+		// AllocsPerRun runs it once beforehand, which makes the regions.
+		if count := testing.AllocsPerRun(1, func() { run(t, s, nil, 5000) }); count > 30 {
+			t.Errorf("a chain made %g allocations", count)
+		}
+	}
+}
