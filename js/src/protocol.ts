@@ -5,7 +5,7 @@ import type { Progress } from "./result.js";
 export type ToWorker =
   | { type: "start"; program: WebAssembly.Module; simd: boolean }
   /** Opens a session, in place of the last one. */
-  | { type: "open"; job: string; data?: Uint8Array }
+  | { type: "open"; job: string; data?: Uint8Array; progress: boolean }
   /** Makes this worker a call's lead. It answers with any number of "spread", then "reply". */
   | { type: "call"; method: string; args: string; draws?: Float64Array }
   /** Runs tasks `from` up to `to`, and answers with "outputs". `shared` comes only with a spread's first batch. */

@@ -156,7 +156,8 @@ export class Pool {
     if (member && member.session !== call) {
       member.session = call;
       member.spread = undefined;
-      member.thread.post({ type: "open", job: call.request.job, data: call.request.data });
+      const { job, data } = call.request;
+      member.thread.post({ type: "open", job, data, progress: call.options.onProgress !== undefined });
     }
     return member;
   }

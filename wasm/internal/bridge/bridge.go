@@ -48,7 +48,7 @@ func Serve(open Opener) {
 
 	b := &bridge{port: js.Global().Get("genbayesPort"), open: open, gathered: make(chan js.Value, 1)}
 	b.progress.send = func(text []byte) { b.send("progress", message{"progress": string(text)}, nil) }
-	b.host = job.Host{Progress: b.progress.report, Spread: b.spread}
+	b.host = job.Host{Spread: b.spread}
 	if b.port.Get("simd").Bool() {
 		b.host.Machine = machine.New()
 	}
@@ -64,7 +64,11 @@ func (b *bridge) receive(m js.Value) {
 	switch m.Get("type").String() {
 	case "open":
 		b.close()
-		b.session, b.openErr = b.open([]byte(m.Get("job").String()), bytesFrom(m.Get("data")), b.host)
+		host := b.host
+		if m.Get("progress").Bool() {
+			host.Progress = b.progress.report
+		}
+		b.session, b.openErr = b.open([]byte(m.Get("job").String()), bytesFrom(m.Get("data")), host)
 	case "call":
 		// A call waits in spread for later messages, which a handler may not do.
 		go b.call(m.Get("method").String(), []byte(m.Get("args").String()), floatsFrom(m.Get("draws")))

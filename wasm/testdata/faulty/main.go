@@ -38,6 +38,9 @@ func main() {
 			return nil, &fault.Error{Code: fault.Syntax, Message: "refused", Line: 2, Column: 3}
 		}
 		openSessions++
+		if host.Progress == nil {
+			host.Progress = func(job.Progress) {}
+		}
 		return &session{string(text) + string(data), host}, nil
 	})
 }
