@@ -7,6 +7,8 @@ export class Task<T> {
   value: T | undefined;
   problem: Problem | undefined;
   progress: Progress | undefined;
+  /** Whether it is running, and has been for long enough to show progress. A quick call makes nothing flicker. */
+  slow = false;
   /** Settles, and never rejects, when the state is final. */
   readonly finished: Promise<void>;
 
@@ -15,8 +17,11 @@ export class Task<T> {
   constructor(call: (options: Required<CallOptions>) => Promise<T>, changed: () => void) {
     const onProgress = (progress: Progress) => {
       this.progress = progress;
-      changed();
     };
+    const ticking = setInterval(() => {
+      this.slow = true;
+      changed();
+    }, 250);
     this.finished = call({ onProgress, signal: this.#control.signal })
       .then((value) => {
         this.#control.signal.throwIfAborted();
@@ -25,7 +30,11 @@ export class Task<T> {
       .catch((error) => {
         [this.state, this.problem] = isAbort(error) ? ["stopped", undefined] : ["failed", toProblem(error)];
       })
-      .then(changed);
+      .then(() => {
+        clearInterval(ticking);
+        this.slow = false;
+        changed();
+      });
   }
 
   get running(): boolean {

@@ -29,7 +29,16 @@ const sdsFrom = ({ mean, sd }, value) => Math.abs(mean - value) / sd;
 
 /** What each entry's text tells the reader. `fit(label, name)` runs a linked job and gives one row of its summary. */
 const claims = {
-  async "dragged-outlier"(fit) {
+  async "dragged-outlier"(fit, _, jobs) {
+    const power = jobs["Power posterior"];
+    const { learningRate, standardError } = await engine.calibrate({
+      ...power,
+      learningRate: { method: "information" },
+    });
+    assert.ok(
+      Math.abs(power.learningRate - learningRate) < 4 * standardError,
+      `${power.learningRate}, ${learningRate}`,
+    );
     for (const label of ["Standard Bayes", "Power posterior"])
       assert.ok(sdsFrom(await fit(label, "theta"), 1) > 4, label);
     for (const label of ["MMD-Bayes", "Robust KSD-Bayes"]) assert.ok(sdsFrom(await fit(label, "theta"), 1) < 3, label);
@@ -94,6 +103,7 @@ test("every gallery entry is computed, and shows what its text says", async (t) 
       await claims[name]?.(
         async (label, wanted) => (await engine.fit(jobs[label])).summary.find((row) => row.name === wanted),
         demo,
+        jobs,
       );
     });
   }

@@ -137,7 +137,7 @@ export class DemoView extends LitElement {
 
   protected override render() {
     const [programme, scene, task] = [this.#programme, this.#scene, this.#player.task];
-    const working = html`<span class="working">${progressLine(task?.progress)}<button class="quiet" @click=${() => this.#player.stop()}>Stop</button></span>`;
+    const working = html`<span>${progressLine(task?.progress)}<button class="quiet" @click=${() => this.#player.stop()}>Stop</button></span>`;
     const again = html`<button class="quiet" @click=${() => this.#player.refresh()}>Run again</button>`;
     const done = scene && `${plural(scene.runs.length, "fit")} in ${duration(this.#seconds)}, in this page`;
     return html`<div class="demo ${scene || task?.problem ? "" : "blank"}" aria-busy=${task?.running ?? true}>
@@ -148,7 +148,7 @@ export class DemoView extends LitElement {
       ${scene ? this.#warnings(scene) : nothing}
       <div class="foot">
         <div class="links">${scene ? this.#links(scene.runs) : nothing}</div>
-        ${task?.running ? working : task?.state === "done" ? html`<span class="hint">${done}</span>` : again}
+        ${task?.slow ? working : task?.running || task?.state === "done" ? html`<span class="hint">${done}</span>` : again}
       </div>
       ${programme?.credit ? html`<p class="hint">Data: ${programme.credit}.</p>` : nothing}
     </div>`;

@@ -14,6 +14,16 @@ function contaminated(outliers: number, place: number): number[] {
   return normalSample(100, 1).map((x, row) => (row < outliers ? rounded(place + 0.3 * (x - 1)) : x));
 }
 
+/**
+ * Holmes and Walker's rate, in the closed form that it has for this model and prior. The engine's `information` method
+ * finds the same rate for any model, by a simulation that is too slow to drag.
+ */
+function informationRate(x: number[]): number {
+  const mean = x.reduce((sum, value) => sum + value) / x.length;
+  const meanSquare = x.reduce((sum, value) => sum + value ** 2, 0) / x.length;
+  return rounded(Math.sqrt((2 + mean ** 2) / (1 + meanSquare)));
+}
+
 const draggedOutlier: Entry = {
   title: "Drag the outliers",
   text: "A hundred values come from a normal distribution of mean 1, except for a few that you can drag. All four posteriors are fitted afresh as you move them. Standard Bayes follows the outliers wherever they go, and the power posterior follows while growing less sure. MMD-Bayes and robust KSD-Bayes let them go.",
@@ -31,7 +41,7 @@ const draggedOutlier: Entry = {
     };
     const runs = await stage.fit({
       "Standard Bayes": { ...job, loss: { kind: "likelihood" }, learningRate: 1 },
-      "Power posterior": { ...job, loss: { kind: "likelihood" }, learningRate: { method: "information" } },
+      "Power posterior": { ...job, loss: { kind: "likelihood" }, learningRate: informationRate(x) },
       "MMD-Bayes": { ...job, loss: { kind: "mmd", lengthScale: 1 }, learningRate: 1 },
       "Robust KSD-Bayes": { ...job, loss: { kind: "ksd", weight: paperWeight }, learningRate: paperRate },
     });

@@ -29,9 +29,13 @@ class Workbench extends PlainElement {
     this.replaceChildren();
     this.#opening = store.attempt(async () => {
       store.models = await (await sharedEngine()).models();
-      loadEditor().then(store.changed);
       await openAtStart(store);
     });
+    // The first posterior comes first, unless it is slow to come.
+    this.#opening
+      .then(() => Promise.race([store.fit?.finished, new Promise((wake) => setTimeout(wake, 1000))]))
+      .then(loadEditor)
+      .then(store.changed);
     addEventListener("hashchange", () => this.#opening?.then(() => store.attempt(() => openFragment(store))));
     addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.defaultPrevented) return;

@@ -1,4 +1,5 @@
 import { html, nothing } from "lit";
+import { classMap } from "lit/directives/class-map.js";
 import { download } from "../download.js";
 import { define, PlainElement } from "../element.js";
 import { fileName } from "../format.js";
@@ -15,7 +16,9 @@ class FigureElement extends PlainElement {
   #width = 0;
   #resizes = new ResizeObserver(() => {
     // Drawing changes the height, which an observer may not do while it is being told of a change.
-    if (this.clientWidth !== this.#width) requestAnimationFrame(() => this.#draw());
+    if (this.clientWidth === this.#width) return;
+    this.#width = this.clientWidth;
+    requestAnimationFrame(() => this.#draw());
   });
 
   override connectedCallback() {
@@ -33,7 +36,8 @@ class FigureElement extends PlainElement {
   }
 
   #draw() {
-    this.#width = this.clientWidth;
+    // Measuring forces a layout, so it is done once, and the observer keeps it up.
+    this.#width ||= this.clientWidth;
     if (this.#width === 0) return;
     this.#drawing = this.figure.draw(this.#width);
     this.#drawing.setAttribute("role", "img");
@@ -87,10 +91,16 @@ function legend(keys: Key[]) {
 
 /** A grid of figures. Where all have the same legend, it is shown once; each download still carries its own. */
 export function figureGrid(figures: Figure[]) {
+  if (figures.length === 0) return nothing;
   const legends = new Set(figures.map((figure) => JSON.stringify(figure.keys ?? [])));
   const shared = figures.length > 1 && legends.size === 1;
+  const layout = {
+    "one-legend": shared,
+    even: figures.length === 2 || figures.length === 4,
+    level: figures.every((figure) => !figure.note),
+  };
   return html`${shared ? legend(figures[0]?.keys ?? []) : nothing}
-    <div class="figures ${shared ? "one-legend" : ""} ${figures.length === 2 || figures.length === 4 ? "even" : ""}">
+    <div class="figures ${classMap(layout)}">
       ${figures.map((figure) => html`<genbayes-figure class=${figure.wide ? "wide" : ""} .figure=${figure}></genbayes-figure>`)}
     </div>`;
 }
