@@ -1,6 +1,6 @@
 package graph
 
-// Directional returns the derivatives of roots when each input moves at the rate of its tangent.
+// Directional returns the derivatives of roots when each input moves at the rate of its tangent. Inputs may be any nodes.
 // It works forwards, so a linear predictor's derivative stays one factor of all that follows it.
 func (g *Graph) Directional(roots, inputs, tangents []Node) []Node {
 	var rates Map[Node] // a node that is missing is still, and At gives Zero for it
@@ -9,7 +9,7 @@ func (g *Graph) Directional(roots, inputs, tangents []Node) []Node {
 		rates.Set(n, tangents[i])
 		kinds |= g.Deps(n)
 	}
-	for _, n := range g.Order(roots, func(n Node) bool { return g.Deps(n)&kinds == 0 || g.Op(n) == Input }) {
+	for _, n := range g.Order(roots, func(n Node) bool { return g.Deps(n)&kinds == 0 || rates.Has(n) }) {
 		var terms []Term
 		for k, arg := range g.Args(n) {
 			switch rate, op := rates.At(arg), g.Op(n); {

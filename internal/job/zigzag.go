@@ -66,7 +66,7 @@ func prepareZigzag(s *Session, p *plan, c calibration) float64 {
 	simulated := loss.IsSimulated(s.model, s.job.Loss)
 	p.approximation = s.approximate(s.adjusted(p), p.Rate, c.minimiser, c.adjustment != nil)
 	z := zigzagPlan{pilot: s.runPilot(p)}
-	z.inCharts = p.Adjustment != nil && s.mapLeavesDomain(p, z.pilot)
+	z.inCharts = p.Adjustment != nil && (p.Adjustment.Curved() || s.mapLeavesDomain(p, z.pilot))
 	p.extra, p.Loss = z.encode(), s.job.Loss
 	if simulated {
 		p.Loss.Simulations = cmp.Or(p.Loss.Simulations, zigzagSimulations)

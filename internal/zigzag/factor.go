@@ -116,7 +116,16 @@ func (f *factor) freeVariables() []estimate.Variable {
 func (f *factor) slope(direction []node) node {
 	s := f.sampler
 	g := s.Loss.Graph
-	return f.term.Slope(g, slices.Concat(s.Loss.Params, s.Free), slices.Concat(g.Directional(s.Params, s.Free, direction), direction))
+	inputs, tangents := slices.Concat(s.Loss.Params, s.Free), slices.Concat(g.Directional(s.Params, s.Free, direction), direction)
+	// The sd of a variance exp(u) moves at half its size × u's rate. The chain rule would
+	// divide the variance by the sd, and bounds would forget that the two move together.
+	for k, param := range s.Params {
+		if g.Op(param) == graph.Exp {
+			sd := g.Apply(graph.Sqrt, s.Loss.Params[k])
+			inputs, tangents = append(inputs, sd), append(tangents, g.Scale(0.5, g.Mul(sd, g.Directional(g.Args(param), s.Free, direction)[0])))
+		}
+	}
+	return f.term.Slope(g, inputs, tangents)
 }
 
 func (f *factor) setRow(columns [][]float64, line, row int) {

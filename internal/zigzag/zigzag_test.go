@@ -84,9 +84,10 @@ func TestProposalsAllocateNothing(t *testing.T) {
 	exact, _ := Exact(skewed(), skewedLoss)
 	estimated, _ := Estimated(skewed(), 2, 0)
 	for _, s := range []*Sampler{exact, estimated} {
-		// AllocsPerRun runs it once beforehand, which makes the regions.
-		if count := testing.AllocsPerRun(1, func() { run(t, s, nil, 5000) }); count > 30 {
-			t.Errorf("a chain made %g allocations", count)
+		// Only regions allocate. AllocsPerRun runs the chain once beforehand, which makes all but a few far ones.
+		var chain Chain
+		if count := testing.AllocsPerRun(1, func() { chain = run(t, s, nil, 5000) }); count > float64(chain.Proposals)/50 {
+			t.Errorf("%d proposals made %g allocations", chain.Proposals, count)
 		}
 	}
 }
