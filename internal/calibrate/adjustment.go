@@ -20,6 +20,8 @@ type Adjustment struct {
 	gradient, hessian []float64
 	// The loss is evaluated only between these.
 	lowest, highest []float64
+	// The map is linear in these parameters on their unconstrained scales.
+	warps []warp
 }
 
 // Apply returns the adjusted loss. Where the map leaves the domain, the loss is
@@ -33,7 +35,13 @@ func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Fu
 		for j := range offset {
 			offset[j] = theta[j] - a.Centre[j]
 		}
+		for _, w := range a.warps {
+			offset[w.parameter] = w.offset(theta[w.parameter])
+		}
 		products.Dots(mapped, offsets, rows)
+		for _, w := range a.warps {
+			mapped[w.parameter] = w.point(mapped[w.parameter]) - a.Centre[w.parameter]
+		}
 		outside := false
 		for j := range mapped {
 			mapped[j] += a.Centre[j]
@@ -48,7 +56,13 @@ func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Fu
 			value += a.continuation(mapped, inside, slope, offset)
 		}
 		if grad != nil {
+			for _, w := range a.warps {
+				slope[w.parameter] *= w.stretch(mapped[w.parameter])
+			}
 			products.Combine(pulled, rows, slope)
+			for _, w := range a.warps {
+				pulled[w.parameter] /= w.stretch(theta[w.parameter])
+			}
 			for j := range grad {
 				grad[j] = a.Scale * pulled[j]
 			}
@@ -83,6 +97,9 @@ func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (cha
 	return change
 }
 
+// Curved reports whether the map is linear in unconstrained space, rather than in the parameters as declared.
+func (a *Adjustment) Curved() bool { return a.warps != nil }
+
 // InCharts returns the map that agrees with this one to first order, and is affine in unconstrained
 // space, so that it can't leave the domain. It reports false if the centre is outside the domain.
 func (a *Adjustment) InCharts(charts []model.Chart) (centre, matrix []float64, ok bool) {
@@ -100,7 +117,11 @@ func (a *Adjustment) InCharts(charts []model.Chart) (centre, matrix []float64, o
 
 // MarshalText writes the adjustment bit for bit, for chains on other workers.
 func (a *Adjustment) MarshalText() ([]byte, error) {
-	return base64.StdEncoding.AppendEncode(nil, pack([]float64{a.Scale}, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
+	head := []float64{a.Scale}
+	for _, w := range a.warps {
+		head = append(head, float64(w.parameter), w.chart.Domain.Lo, w.chart.Domain.Hi)
+	}
+	return base64.StdEncoding.AppendEncode(nil, pack(head, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
 }
 
 // UnmarshalText undoes MarshalText.
@@ -108,7 +129,10 @@ func (a *Adjustment) UnmarshalText(text []byte) error {
 	data, err := base64.StdEncoding.AppendDecode(nil, text)
 	if err == nil {
 		l := unpack(data)
-		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6]}
+		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6], nil}
+		for _, w := range linalg.Rows(l[0][1:], 3) {
+			a.warps = append(a.warps, newWarp(int(w[0]), w[1], w[2], a.Centre[int(w[0])]))
+		}
 	}
 	return err
 }

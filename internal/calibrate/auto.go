@@ -22,8 +22,12 @@ func (p *Problem) Auto(replicates int) (Outcome, error) {
 	switch {
 	case v == nil:
 		return p.lastResort("the loss has no clear minimum"), nil
-	case v.Flaw == "":
+	case v.Flaw == "" && !p.draggedAway(v):
 		return p.sandwichBecause("The minimiser is inside its domain, the data determine every parameter, and there are enough rows.")
+	case v.Flaw == "":
+		dragged := *v
+		dragged.Flaw, dragged.soundInside = "the prior pulls the posterior to where the loss is far from quadratic", false
+		v = &dragged
 	case v.blind() || v.SD == nil && len(v.active) == len(p.Bounds):
 		return p.lastResort(v.Flaw), nil
 	}

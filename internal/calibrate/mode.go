@@ -41,14 +41,16 @@ func (p *Problem) lossAtMode(rate float64, start []float64) minimise.Result {
 }
 
 // energy returns the negative log posterior in unconstrained space, where its mode is never on a boundary.
-func (p *Problem) energy(rate float64) target.Func {
+func (p *Problem) energy(rate float64) target.Func { return p.energyOf(p.Loss.Eval, rate) }
+
+func (p *Problem) energyOf(loss target.Func, rate float64) target.Func {
 	n := len(p.Bounds)
 	theta, ofLoss, ofPrior := make([]float64, n), make([]float64, n), make([]float64, n)
 	return func(u, grad []float64) float64 {
 		for j := range u {
 			theta[j] = p.chart(j).Constrain(u[j])
 		}
-		value := rate*p.Loss.Eval(theta, ofLoss) - p.LogPrior(theta, ofPrior)
+		value := rate*loss(theta, ofLoss) - p.LogPrior(theta, ofPrior)
 		for j, d := range p.Bounds {
 			slope, bend := p.chart(j).Slope(theta[j]), 0.0
 			value -= math.Log(math.Abs(slope))

@@ -18,6 +18,8 @@ type Marginal struct {
 // An interval that is this share of its proper width has 92% coverage in place of 95%.
 const narrowShare = 0.9
 
+const oneRate = "One learning rate can't set every parameter's width, so read these intervals with care."
+
 // Review compares a posterior's spread with the minimiser's own, from the sandwich formula
 // where that is sound, and otherwise from the outcome's resamples. It allows for the prior.
 func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warning) {
@@ -29,11 +31,13 @@ func (p *Problem) Review(o Outcome, posterior []Marginal) (warnings []fault.Warn
 		warnings = p.reviewCentres(v, posterior)
 	} else if len(o.Minimisers) >= fewestReplicates && n <= minimise.MaxDense && p.Minimum.Scales != nil {
 		covariance, noise = sampleCovariance(winsorised(o.Minimisers)), 1/float64(len(o.Minimisers))
-		source, advice = "spread of the resamples' minimisers", "One learning rate can't set every parameter's width, so read these intervals with care."
+		source, advice = "spread of the resamples' minimisers", oneRate
 	} else {
 		return nil
 	}
-	if o.Adjustment != nil {
+	if o.Reason != "" && o.Adjustment == nil {
+		advice = oneRate // auto has already turned the sandwich down
+	} else if o.Adjustment != nil {
 		advice = "The loss is far from quadratic or the prior is strong, so check the coverage with a simulation study."
 	}
 	wanted, least, most := p.withPrior(covariance, posterior), 1.0, 1.0

@@ -76,11 +76,14 @@ func (p *Problem) expansion(v *Variability) *Adjustment {
 	at := p.Minimum.X
 	a := &Adjustment{
 		Scale: 1, Centre: slices.Clone(at), Matrix: linalg.Identity(len(at)),
-		gradient: v.gradient, hessian: v.h,
+		gradient: v.gradient, hessian: v.h, warps: v.warps,
 	}
 	for j, d := range p.Bounds {
 		a.lowest = append(a.lowest, shortOf(d.Lo, at[j]))
 		a.highest = append(a.highest, shortOf(d.Hi, at[j]))
+	}
+	for _, w := range a.warps {
+		a.lowest[w.parameter], a.highest[w.parameter] = math.Inf(-1), math.Inf(1) // a warp stays inside by itself
 	}
 	return a
 }

@@ -90,6 +90,36 @@ func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
 	}
 }
 
+func TestALossThatIsQuadraticInLogsStaysSo(t *testing.T) {
+	rows := regressionRows(1)
+	for _, row := range rows {
+		row[0] += 10 * (row[0] - 2*row[1] - row[2])
+		row[2] = row[1] + 0.3*row[2]
+	}
+	inLogs := func(theta, row, grad []float64, weight float64) float64 {
+		own := make([]float64, 2)
+		value := leastSquares([]float64{math.Log(theta[0]), math.Log(theta[1])}, row, own, weight)
+		grad[0], grad[1] = grad[0]+own[0]/theta[0], grad[1]+own[1]/theta[1]
+		return value
+	}
+	p := newProblem(newRowLoss(inLogs, rows), 2, domain.Positive, 1000)
+	estimate, covariance := white(rows, []float64{math.Log(p.Minimum.X[0]), math.Log(p.Minimum.X[1])})
+	factor, _ := linalg.NewCholesky(covariance, 2)
+	text, _ := must(p.Sandwich()).Adjustment.MarshalText()
+	var a Adjustment
+	if err := a.UnmarshalText(text); err != nil || !a.Curved() {
+		t.Fatalf("curved is %v, with the error %v", a.Curved(), err)
+	}
+	adjusted, grad := a.Apply(p.Loss.Eval, p.products()), make([]float64, 2)
+	offset, want := []float64{0.7, -0.4}, []float64{0.7, -0.4}
+	factor.Solve(want)
+	theta := []float64{math.Exp(estimate[0] + offset[0]), math.Exp(estimate[1] + offset[1])}
+	near(t, "the rise", adjusted(theta, grad)-adjusted(p.Minimum.X, nil), linalg.Dot(offset, want)/2, 1e-3)
+	for j := range grad {
+		near(t, "a derivative", grad[j]*theta[j], want[j], 1e-3)
+	}
+}
+
 func TestUnscaledOnlyWhereTheLossIsQuadraticThatFar(t *testing.T) {
 	rows := normalRows(18, 50, 0, 0.01)
 	p := newProblem(newRowLoss(halfSquares, rows), 1, domain.Real, 100)

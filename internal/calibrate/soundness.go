@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"genbayes/internal/linalg"
+	"genbayes/internal/minimise"
 	"genbayes/internal/target"
 )
 
@@ -144,6 +145,26 @@ func (p *Problem) keepsRising(v *Variability, adjusted target.Func, lowest float
 		}
 	}
 	return true
+}
+
+// draggedAway reports whether the prior moves the adjusted posterior to parameters that fit the data far worse
+// than the Hessian predicts. The map is linear, so along a curved ridge it is right only near the minimiser.
+func (p *Problem) draggedAway(v *Variability) bool {
+	const mostParameters = 100 // the search costs several Hessians
+	at, n := p.Minimum, len(p.Bounds)
+	if n > mostParameters {
+		return false
+	}
+	energy := p.energyOf(v.adjustment.Apply(p.Loss.Eval, p.products()), 1)
+	mode := minimise.Minimise(energy, p.unconstrain(at.X), nil, minimise.Options{Local: true, Tolerance: 0.01})
+	theta, offset, bent, moved := make([]float64, n), make([]float64, n), make([]float64, n), false
+	for j, u := range mode.X {
+		theta[j] = p.chart(j).Constrain(u)
+		offset[j] = theta[j] - at.X[j]
+		moved = moved || math.Abs(offset[j]) > v.SD[j]
+	}
+	linalg.MulVec(bent, v.h, offset)
+	return moved && !(p.Loss.Eval(theta, nil)-at.Value < 10*(linalg.Dot(offset, bent)/2+p.unitOfLoss()))
 }
 
 func (p *Problem) supportedByFewer(v *Variability, observations float64) string {

@@ -23,6 +23,7 @@ type Variability struct {
 	covariance []float64
 	// support is, for each active parameter, the effective number of observations behind its sd.
 	support []float64
+	warps   []warp
 	// adjustment is nil unless H and J are well conditioned.
 	adjustment *Adjustment
 	// soundInside says that the formula is sound for the active parameters, if the others are held fixed.
@@ -75,6 +76,7 @@ func (p *Problem) measureVariability() *Variability {
 	for a, j := range v.active {
 		v.SD[j], v.support[a] = math.Sqrt(v.covariance[a*size+a]), squares[a]*squares[a]/fourths[a]
 	}
+	v.warps = p.chooseWarps(v)
 	v.adjustment = p.newAdjustment(v, submatrix(v.j, n, v.active))
 	return v
 }

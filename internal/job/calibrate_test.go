@@ -97,11 +97,7 @@ func TestALossWithNoLowerBoundGivesNoDraws(t *testing.T) {
 
 func TestLargeCovariatesDontStrandTheMinimiser(t *testing.T) {
 	data := drawnTable("y,year,income", 200, func(rng *rand.Rand) []float64 {
-		y := 0.0
-		for wait := rng.ExpFloat64(); wait < math.Exp(1.5); wait += rng.ExpFloat64() {
-			y++
-		}
-		return []float64{y, 2000, math.Round(30000 + 60000*rng.Float64())}
+		return []float64{poissonDraw(rng, math.Exp(1.5)), 2000, math.Round(30000 + 60000*rng.Float64())}
 	})
 	got := fitOf(t, `"model": "poisson-regression", "data": {"columns": {"y": ["y"], "z": ["year", "income"]}}`, data)
 	if row := got.Summary[0]; !(math.Abs(float64(row.Mean)-1.5/2000) < 4*float64(row.SD) && row.SD < 2e-4) {
@@ -155,5 +151,32 @@ func TestAStudyRefusesWhatItCantRun(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("%s: got %v", extra, err)
 		}
+	}
+}
+
+// Between far modes the loss has only chance dips, which a learning rate could magnify into certainty.
+func TestAutoNeverQuietlyTrustsAnUnseenWeight(t *testing.T) {
+	model := sourced("data x : count\nparam w : unit ~ beta(1, 1)\nlogp = log_sum_exp(log(w) + x * log(2) - 2, log1p(-w) + x * log(35) - 35) - lgamma(x + 1)")
+	for rows := 300; rows < 340; rows++ {
+		data := drawnTable("x", rows, func(rng *rand.Rand) []float64 { return []float64{poissonDraw(rng, []float64{2, 35, 35}[rng.IntN(3)])} })
+		if got, _ := called[spec.Calibration](t, opened(t, `"model": `+model, data, Host{}), "calibrate", "", nil); len(got.Warnings) == 0 {
+			t.Errorf("%d rows: %s at %v, with no warning", rows, got.Method, got.Minimiser)
+		}
+	}
+}
+
+func poissonDraw(rng *rand.Rand, mean float64) (count float64) {
+	for wait := rng.ExpFloat64(); wait < mean; wait += rng.ExpFloat64() {
+		count++
+	}
+	return count
+}
+
+// Large counts put lambda and nu on a curved ridge, and the prior on lambda pulls far along it.
+func TestAutoKeepsToACurvedRidge(t *testing.T) {
+	data := drawnTable("x", 300, func(rng *rand.Rand) []float64 { return []float64{poissonDraw(rng, 200)} })
+	got := fitOf(t, `"model": "com-poisson", "sampler": {"chains": 1}`, data)
+	if typical := math.Pow(float64(got.Summary[0].Q50), 1/float64(got.Summary[1].Q50)); !(math.Abs(typical-200) < 20) {
+		t.Errorf("the fitted model's counts are near %g", typical)
 	}
 }

@@ -105,15 +105,22 @@ func (s *Session) unbounded(consequence string, escape []float64) *fault.Error {
 		advice = fmt.Sprintf("The %q loss always has a lower bound: set loss.kind to use it.", safe[at])
 	}
 	return fault.New(fault.Unbounded, "The %s loss has no lower bound on these data, %s: it falls without limit as %s. %s %s",
-		s.job.Loss.Kind, consequence, describeEscape(s.model.Params, escape), cause, advice)
+		s.job.Loss.Kind, consequence, s.describeEscape(escape), cause, advice)
 }
 
-// describeEscape names the parameter that has gone furthest, in unconstrained space.
-func describeEscape(params []model.Scalar, escape []float64) string {
+// describeEscape names the parameter that has gone furthest, in unconstrained space, of those that the loss still moves with.
+func (s *Session) describeEscape(escape []float64) string {
+	params, grad := s.model.Params, make([]float64, len(escape))
+	value := s.sampledLoss()(escape, grad)
 	furthest, reach := 0, 0.0
 	for j, p := range params {
-		if u := (model.Chart{Domain: p.Domain}).Unconstrain(escape[j]); math.Abs(u) > math.Abs(reach) {
-			furthest, reach = j, u
+		chart := model.Chart{Domain: p.Domain}
+		distance := math.Abs(chart.Unconstrain(escape[j]))
+		if pull := math.Abs(grad[j] * chart.Slope(escape[j]) / value); pull < 1e-3 {
+			distance *= 1e3 * pull // it may only be resting at a bound
+		}
+		if distance > reach {
+			furthest, reach = j, distance
 		}
 	}
 	p, x := params[furthest], escape[furthest]
