@@ -122,7 +122,7 @@ test("a link's data on another origin are fetched only when the reader agrees", 
   }
 });
 
-test("work survives a reload and a lost tab, and a link leaves it alone", async (t) => {
+test("work survives a reload and a crash, and a link leaves it alone", async (t) => {
   const { page, site } = await openWorkbench(t);
   await title(page).fill("Mine");
   await button(page, "Pin").click();
@@ -136,7 +136,8 @@ test("work survives a reload and a lost tab, and a link leaves it alone", async 
 
   await typeModel(page, "# half typed");
   await saved(page);
-  await page.close({ runBeforeUnload: false });
+  const devtools = await page.context().newCDPSession(page);
+  await Promise.race([page.waitForEvent("crash"), devtools.send("Page.crash").catch(() => {})]);
   const next = await page.context().newPage();
   await next.goto(site);
   await editor(next).getByText("# half typed").waitFor();

@@ -93,6 +93,7 @@ export function networkFigure(title: string, nodes: string[], edges: Edge[], not
                 text: (node) => labels[node],
                 rotate: (node) => (crowded ? (angle(node) * 180) / Math.PI + (textAnchor === "start" ? -90 : 90) : 0),
                 textAnchor,
+                fontSize: nodes.length > 60 ? 9 : undefined,
               },
             ),
           ),

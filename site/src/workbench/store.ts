@@ -184,6 +184,8 @@ export class Store {
 }
 
 function hear({ phases, traces }: Live, { phase, fraction, trace }: Progress): void {
+  // A phase can come round again, and the one in hand is listed last.
+  phases.delete(phase);
   phases.set(phase, fraction);
   for (const [name, draws] of Object.entries(trace?.values ?? {})) {
     const chains = traces.get(name) ?? [];
