@@ -215,4 +215,3 @@ export interface Study {
     parameters: { name: string; coverage: number; coverageError: number; bias: number; width: number }[];
   }[];
 }
-

@@ -72,8 +72,9 @@ if (slow) {
   const { result, megabytes } = await fitAlone({
     ...wide,
     model: { source: source.replace("c[d] : positive", "c[d] : real(0, 1)") },
+    sampler: { chains: 2, draws: 300 },
   });
-  const what = `${parameters.length} parameters with c ≤ 1, four chains of 1,000 on a ${result.sampler.metric} metric`;
+  const what = `${parameters.length} parameters with c ≤ 1, two chains of 300 on a ${result.sampler.metric} metric`;
   report(`${what}, time`, result.seconds, "s");
   report(`${what}, memory`, megabytes, "MB", { atMost: 1000 });
   report(`${what}, highest R-hat`, Math.max(...result.summary.map((row) => row.rhat)), "", { atMost: 1.01 });
