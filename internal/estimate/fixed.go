@@ -14,8 +14,8 @@ import (
 // Fixed is an estimate of a loss from random numbers that never change, which makes it a smooth
 // function that minimisers and learning rates can use. It implements target.Loss.
 //
-// Each row has its own numbers, so their errors average out over the rows. Variables with a quantile
-// function are spread evenly. The others are drawn at an anchor and reweighted to other parameters,
+// Each row has its own numbers, so their errors average out over the rows. They are spread evenly
+// where a variable's law is the same on every line. Laws that use the parameters are drawn from at an anchor and reweighted to other parameters,
 // so that the gradient at the anchor is the score-function estimate.
 type Fixed struct {
 	panels  []panel
@@ -53,19 +53,27 @@ func (l *Loss) panel(c *kernel.Compiler, t Term, anchor []float64, times int, rn
 	table := rowsum.Table{Inputs: slices.Concat(t.Inputs, t.VariableNodes()), Columns: t.Repeat(times), Weights: make([]float64, lines)}
 	drawer, strides := NewDrawer(c, g, l.Params, t.Inputs, t.Variables, lines), evenStrides(len(t.Variables), times)
 	for k, v := range t.Variables {
+		column, u := table.Columns[len(t.Inputs)+k], 0.0
+		var sorted []float64 // draws that stand in for a quantile function
 		if v.Quantile == nil {
 			drawer.FillOne(k, anchor, table.Columns, lines, rng)
-			continue
+			if len(g.InputsUnder(graph.Data|graph.Noise, v.Law.Args...)) > 0 {
+				continue // each line has a law of its own
+			}
+			sorted = slices.Sorted(slices.Values(column))
 		}
-		column, u := table.Columns[len(t.Inputs)+k], 0.0
 		for line := range column {
 			if u += strides[k]; line%times == 0 {
 				u = rng.Float64()
 			}
 			u -= math.Floor(u)
-			column[line] = u
+			if column[line] = u; sorted != nil {
+				column[line] = sorted[int(u*float64(lines))]
+			}
 		}
-		drawer.Invert(k, column)
+		if sorted == nil {
+			drawer.Invert(k, column)
+		}
 	}
 	for line := range table.Weights {
 		table.Weights[line] = t.Weights[line/times] / float64(times)

@@ -45,6 +45,9 @@ func newDensityGrid(k int, v estimate.Variable, column []float64, seen []sightin
 		if g.whole {
 			width = math.Ceil(width)
 		}
+		if !(width > 0 && finite(width)) {
+			lo, width = 0, 1 // cells that are poor only slow the sampler, but empty ones would drop the term
+		}
 		var edges []float64
 		for i := range even + 1 {
 			edges = append(edges, lo+float64(i)*width)

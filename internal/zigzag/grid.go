@@ -76,7 +76,7 @@ func (f *factor) observe() [][]sighting {
 		}
 		for k, v := range t.Variables {
 			values, highest := f.columns[len(t.Inputs)+k][:draws], v.Law.Support.Hi
-			f.drawer.FillOne(k, f.sampler.Centre, f.columns, draws, rng)
+			f.drawer.FillOne(k, f.sampler.Centre, f.columns[:len(t.Inputs)+len(t.Variables)], draws, rng)
 			if v.Law.Name == "binomial" && f.sampler.Loss.Graph.Deps(v.Law.Args[0])&^graph.Data == 0 {
 				highest = f.drawer.Args(k, 0)[0]
 			}

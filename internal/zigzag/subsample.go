@@ -90,7 +90,7 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 		r.y[j] = 1 // a typical distance
 	}
 	// The first region that is made sets the balls' constants, so it must not depend on any chain.
-	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, float64(r.entries())/2)
+	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, regionOverhead+float64(r.entries())/2)
 	if r.usual = r.atlas.at(r.y).total; !(r.usual < r.tolerable) {
 		r.usual = r.tolerable
 	}
@@ -123,6 +123,9 @@ func (s *Sampler) Effort() float64 {
 	// Switches are commonly one proposal in thirty.
 	return r.usual * spacingFor(r.usual/30/float64(len(s.Free)))
 }
+
+// regionOverhead is the cost, in proposals, of making even the smallest region.
+const regionOverhead = 200
 
 // entries returns the atoms × parameters of a region. Making one costs about as much as half as many proposals.
 func (r *subsampling) entries() (total int) {

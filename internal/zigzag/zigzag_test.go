@@ -81,10 +81,12 @@ func TestAFalseBoundIsCounted(t *testing.T) {
 }
 
 func TestProposalsAllocateNothing(t *testing.T) {
-	exact, _ := Exact(skewed(), skewedLoss)
-	estimated, _ := Estimated(skewed(), 2, 0)
+	p := skewed()
+	p.Centre, p.Covariance = []float64{0.1}, []float64{0.2} // right, so that the path needs no regions but the cached ones
+	exact, _ := Exact(p, skewedLoss)
+	estimated, _ := Estimated(p, 2, 0)
 	for _, s := range []*Sampler{exact, estimated} {
-		// Only regions allocate. AllocsPerRun runs the chain once beforehand, which makes all but a few far ones.
+		// AllocsPerRun runs the chain once beforehand, which makes the regions.
 		var chain Chain
 		if count := testing.AllocsPerRun(1, func() { chain = run(t, s, nil, 5000) }); count > float64(chain.Proposals)/50 {
 			t.Errorf("%d proposals made %g allocations", chain.Proposals, count)

@@ -47,6 +47,18 @@ test("g-and-k, with every default, recovers its parameters through 5% outliers",
   }
 });
 
+test("zig-zag agrees with NUTS on fixed draws for noise that has no quantile function", async () => {
+  const source = "data x : real\nparam m ~ normal(0, 10)\nparam s : positive ~ normal(0, 5)\nx ~ student_t(4, m, s)";
+  const table = await engine.simulate({ model: { source } }, { m: 2, s: 1 }, { rows: 250 });
+  const job = { model: { source }, data: { table }, loss: { kind: "mmd", lengthScale: 1 }, learningRate: 2 };
+  const [zigzag, nuts] = [await engine.fit(job), await engine.fit({ ...job, sampler: { kind: "nuts", draws: 250 } })];
+  assert.equal(zigzag.sampler.kind, "zigzag");
+  assert.equal(zigzag.sampler.boundViolations, 0);
+  assert.ok(zigzag.summary[0].essBulk > 400);
+  assert.ok(errorsApart(zigzag, nuts) < 4.5, `they are ${errorsApart(zigzag, nuts)} errors apart`);
+  assert.ok(nuts.warnings.some(({ code }) => code === "fixed-draws"));
+});
+
 test("a simulated loss comes with a standard error that falls as the simulations grow", async () => {
   const job = { model: "gaussian-copula", data: await copulaData() };
   const at = (simulations) => engine.evaluate({ ...job, loss: { lengthScale: 1, simulations } }, { theta: 0.8 });
