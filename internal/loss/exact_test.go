@@ -341,3 +341,25 @@ func TestFrequenciesCountAsRepeatedRowsInTheKernelsScale(t *testing.T) {
 		t.Errorf("%g with frequencies, and %g with repeated rows", got, want)
 	}
 }
+
+// A mini-batch takes pairs of rows in proportion to their weights, so its gradient is unbiased if this sum is the loss's.
+func TestPairTermsAddUpToTheGradient(t *testing.T) {
+	for source, o := range map[string]spec.Loss{
+		"gaussian-mixture": {Kind: "ksd", Weight: "robust"}, "linear-regression": {Kind: "ksd"}, ordinalModel: {Kind: "ksd"}, gammaModel: {Kind: "ksd", Rank: 6},
+	} {
+		b := randomSetup(t, source, 2, 8, o)
+		g, params, l := b.Model.Graph, model.Nodes(b.Model.Params), build(t, b.Setup)
+		term, table, others := l.(stein.Pairwise).PairTerm()
+		slopes, got, want := g.Gradient(term, params), make([]float64, len(params)), make([]float64, len(params))
+		for i, x := range b.rows {
+			for j, y := range b.rows {
+				for k, slope := range g.Evaluate(slopes, slices.Concat(table.Inputs, others, params), slices.Concat(x, y, b.theta)) {
+					got[k] += table.Weights[i] * table.Weights[j] * slope / table.Observations()
+				}
+			}
+		}
+		if l.Eval(b.theta, want); !slices.EqualFunc(got, want, func(a, b float64) bool { return graphtest.Near(a, b, 1e-10) }) {
+			t.Errorf("%s: %v from the pairs, not %v", source, got, want)
+		}
+	}
+}
