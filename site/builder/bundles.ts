@@ -21,6 +21,7 @@ const engineApart: Plugin = {
 };
 
 const entryPoints = {
+  early: "pages/early.ts",
   workbench: "pages/workbench.ts",
   shell: "pages/shell.ts",
   frame: "pages/frame.ts",

@@ -27,6 +27,8 @@ export interface Page {
   title: string;
   /** The link in the masthead that leads here. The iframe has no masthead. */
   section?: "Workbench" | "Gallery" | "Manual";
+  /** A script that runs as soon as it comes, without waiting for the page or its styles. */
+  early?: string;
   scripts: string[];
   /** What the scripts will fetch, so that it comes at once and not one file after another. */
   preloads?: string[];
@@ -70,6 +72,7 @@ export function renderPage(page: Page, { style, theme }: Common): string {
 <link rel="icon" href="${root}icon.svg">
 <link rel="apple-touch-icon" href="${root}icon-192.png">
 <link rel="manifest" href="${root}manifest.webmanifest">
+${page.early ? `<script type="module" async src="${root}${page.early}"></script>` : ""}
 ${(page.preloads ?? []).map(preload).join("\n")}
 <link rel="stylesheet" href="${root}${style}">
 ${page.section ? `<script src="${root}${theme}"></script>` : ""}

@@ -16,14 +16,16 @@ function copies(folder: string, to: string, wanted: RegExp): [string, Uint8Array
 export async function siteFiles(): Promise<Files> {
   const { files, filesOf } = await bundleAssets();
   const [workbench, ...imports] = filesOf("workbench");
+  const [early, ...earlyImports] = filesOf("early");
   const reading = [filesOf("shell")[0], "embed.js"];
   const pages: Page[] = [
     {
       path: "index.html",
       title: "Workbench",
       section: "Workbench",
+      early,
       scripts: [workbench],
-      preloads: ["genbayes.wasm", "genbayes.js", ...imports],
+      preloads: [...new Set(["genbayes.js", ...earlyImports, "genbayes.wasm", workbench, ...imports])],
       body: `<main id="main"><h1 class="unseen">Workbench</h1>
 <genbayes-workbench><p class="empty">The workbench is loading. It needs JavaScript and WebAssembly.</p></genbayes-workbench></main>`,
     },

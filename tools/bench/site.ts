@@ -29,6 +29,7 @@ const moveOutliers = (place: number) => `new Promise((resolve) => {
 async function coldLoad(): Promise<number> {
   const page = await browser.newPage();
   await page.addInitScript(whenDrawn);
+  await page.waitForTimeout(1500); // a new profile opens a new window, which keeps both cores busy for a while
   await page.goto(server.url, { waitUntil: "commit" });
   return page.evaluate<number>("window.drawn").finally(() => page.close());
 }
