@@ -43,7 +43,10 @@ const pairPass = await task({ ...caseJob("sachs-ksd"), loss: { kind: "ksd", leng
 pairPass.reweight = true;
 const truth = { a: 3, b: 1, g: 2, k: 0.5 };
 const skewed = toCsv((await engine.simulate({ model: "g-and-k" }, truth, { rows: 512 })).x.map((x) => [x]));
-const mmd = await task({ model: "g-and-k", data: { text: skewed }, loss: { kind: "mmd", lengthScale: 1 } }, truth);
+// With one noise the engine would use a small grid in place of draws, so this model has a second.
+const gAndK = (await engine.models()).find(({ name }) => name === "g-and-k")?.source ?? "";
+const blurred = { source: gAndK.replace("draw x =", "noise blur ~ normal(0, 0.1)\ndraw x = blur +") };
+const mmd = await task({ model: blurred, data: { text: skewed }, loss: { kind: "mmd", lengthScale: 1 } }, truth);
 
 const [graphicalC, pairsC, mmdC] = [cPeer("graphical"), cPeer("pairs"), cPeer("mmd")];
 const plainPairsC = cPeer("pairs", ["-DPLAIN"]);
@@ -100,7 +103,7 @@ async function megabytes({ job, params }: Task): Promise<number> {
 // 35 columns have 665 parameters, which is 10.2 times 65.
 const wide = await graphical(toCsv(parseCsv(brca100).map((row) => row.slice(0, 35))));
 const long = await graphical(toCsv(shuffled(parseCsv(brca), 8780)));
-for (const [what, t, factor] of [["rows", long, 10] as const, ["parameters", wide, 665 / 65] as const]) {
+for (const [what, t, factor] of [["rows", long, 10] as const, ["parameters", wide, 10.2] as const]) {
   const growth = [1, 2, 3].map(() => simd(t)().seconds / simd(small)().seconds);
   report(`Ten times the ${what}, time for a gradient`, growth, "times", { atMost: factor });
   report(`Ten times the ${what}, memory`, (await megabytes(t)) / (await megabytes(small)), "times", { atMost: factor });

@@ -1,9 +1,10 @@
 // Runs the programs that the engine is timed beside, and the engine's own loss alone.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Job, Params } from "../../../js/src/job.js";
 import { goWasm, root } from "../../build/files.js";
+import { tighten } from "../../build/tighten/index.js";
 
 export const peers = join(root, "tools/bench/peers");
 const folder = join(root, "build/bench");
@@ -42,7 +43,9 @@ let stopwatch: string | undefined;
 export function timeLoss(job: Job, params: Params, options: { portable?: boolean; reweight?: boolean } = {}): Timing {
   if (!stopwatch) {
     stopwatch = scratch("stopwatch.wasm");
+    rmSync(stopwatch, { force: true });
     goWasm("build", "-o", stopwatch, "./wasm/internal/stopwatch");
+    writeFileSync(stopwatch, tighten(readFileSync(stopwatch)));
   }
   const { text, ...data } = job.data;
   const order = scratch("order.json", JSON.stringify({ job: { ...job, data }, data: text, params, ...options }));

@@ -1,10 +1,10 @@
-// The simulated MMD loss of g-and-k and its gradient, at a = 3, b = 1, g = 2 and k = 0.5 with a length scale of 1,
-// from as many fixed draws as the engine takes. Usage: mmd TABLE.csv
+// The simulated MMD loss, and its gradient, of g-and-k plus normal noise of sd 0.1. It is at a = 3, b = 1, g = 2 and
+// k = 0.5 with a length scale of 1, from as many fixed draws as the engine takes. Usage: mmd TABLE.csv
 #include "peer.h"
 
 enum { DRAWS = 1 << 16 };
 static int n, lines;
-static double *observed, *noise[2], *spread[2]; // spread is log(1 + noise²)
+static double *observed, *noise[2], *blur[2], *spread[2]; // spread is log(1 + noise²)
 static double a = 3, b = 1, g = 2, k = 0.5;
 
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
 static inline draw simulate(int set, int i) {
   vec e = at(noise[set] + i), stretch = at(spread[set] + i), tail = vexp(k * stretch) * e;
   vec tanh = 1 - 2 / (vexp(g * e) + 1), shape = (1 + 0.8 * tanh) * tail;
-  return (draw){a + b * shape, shape, (0.4 * b) * (1 - tanh * tanh) * e * tail, b * shape * stretch};
+  return (draw){a + b * shape + at(blur[set] + i), shape, (0.4 * b) * (1 - tanh * tanh) * e * tail, b * shape * stretch};
 }
 
 static double loss(double *last) {
@@ -35,15 +35,17 @@ static double loss(double *last) {
   return totals[0];
 }
 
+static double normal(void) { return sqrt(-2 * log(1 - drand48())) * cos(2 * M_PI * drand48()); }
+
 int main(int argc, char **argv) {
   int columns;
   double *table = read_table(argv[1], &n, &columns);
   lines = DRAWS / n * n, observed = zeros(DRAWS);
   for (int i = 0; i < DRAWS; i++) observed[i] = table[i % n];
   for (int set = 0; set < 2; set++) {
-    noise[set] = zeros(DRAWS), spread[set] = zeros(DRAWS);
+    noise[set] = zeros(DRAWS), blur[set] = zeros(DRAWS), spread[set] = zeros(DRAWS);
     for (int i = 0; i < DRAWS; i++) {
-      noise[set][i] = sqrt(-2 * log(1 - drand48())) * cos(2 * M_PI * drand48());
+      noise[set][i] = normal(), blur[set][i] = 0.1 * normal();
       spread[set][i] = log1p(noise[set][i] * noise[set][i]);
     }
   }
