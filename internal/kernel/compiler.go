@@ -15,6 +15,7 @@ type Compiler struct {
 	loaded   map[string][]Function // by module
 	products []Function
 	frame    simd.ProductFrame
+	scratch  []float64 // shared by the loops
 	// Slices that a kernel reads by address pass through here, which keeps them off the stack.
 	held struct {
 		out, weights []float64

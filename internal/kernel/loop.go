@@ -16,6 +16,7 @@ type Loop struct {
 	machine  Machine
 	function Function
 	frame    simd.LoopFrame
+	scratch  []float64
 	portable *blockLoop
 	held     struct { // as in Compiler
 		columns, stores [][]float64
@@ -27,7 +28,10 @@ type Loop struct {
 func (c *Compiler) Loop(spec LoopSpec) *Loop {
 	if c.machine != nil {
 		if module := simd.Loop(spec); module != nil {
-			return &Loop{spec: spec, machine: c.machine, function: c.load(module)[0]}
+			if c.scratch == nil {
+				c.scratch = make([]float64, simd.ScratchSize)
+			}
+			return &Loop{spec: spec, machine: c.machine, function: c.load(module)[0], scratch: c.scratch}
 		}
 	}
 	return &Loop{spec: spec, portable: newBlockLoop(spec)}
@@ -45,7 +49,10 @@ func (l *Loop) Run(rows int, columns [][]float64, uniforms []float64, stores [][
 	checkLengths(columns, rows)
 	checkLengths(stores, rows)
 	l.held.columns, l.held.stores, l.held.uniforms, l.held.sums = columns, stores, uniforms, sums
-	l.frame = simd.LoopFrame{Columns: address(columns), Uniforms: address(uniforms), Stores: address(stores), Sums: address(sums), Rows: uint32(rows)}
+	l.frame = simd.LoopFrame{
+		Columns: address(columns), Uniforms: address(uniforms), Stores: address(stores), Sums: address(sums),
+		Rows: uint32(rows), Scratch: address(l.scratch),
+	}
 	l.machine.Call(l.function, unsafe.Pointer(&l.frame))
 }
 

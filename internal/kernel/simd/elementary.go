@@ -11,10 +11,14 @@ const (
 	ln2Low  = math.Ln2 - ln2High
 )
 
-// expSeries interpolates (eʳ − 1 − r) / r² at Chebyshev points of |r| ≤ ln(2) / 2.
-var expSeries = []float64{
-	0.5000000000000001, 0.16666666666666669, 0.041666666666624164, 0.008333333333330065, 0.0013888888917196719,
-	0.00019841269863040545, 2.4801521322368692e-05, 2.7557268480310024e-06, 2.7620075879983367e-07, 2.5100375832561234e-08,
+// expRatio returns (eʳ − 1) / 2 as a fraction, for |r| ≤ ln(2) / 2. It comes from tanh(r/2) ≈ odd / even, which
+// interpolates at Chebyshev points to 10⁻¹⁷. The division costs less than the six more terms of a polynomial.
+func (p *program) expRatio(r value) (above, below value) {
+	const constant = 1008.2982749302679
+	square := p.mul(r, r)
+	even := p.plus(p.mul(p.plus(square, 112.03018222553312), square), constant)
+	odd := p.mul(p.plus(p.mul(p.plus(p.times(square, 0.0333185527533003), 14.00266299067279), square), constant/2), r)
+	return odd, p.sub(even, odd)
 }
 
 // splitExp writes x as k ln 2 + r, and returns 2ᵏ⁻¹ and r. With half the power,
@@ -28,18 +32,16 @@ func (p *program) splitExp(x value) (halfScale, r value) {
 
 func (p *program) exp(x value) value {
 	halfScale, r := p.splitExp(x)
-	doubled := []float64{2, 2}
-	for _, c := range expSeries {
-		doubled = append(doubled, 2*c)
-	}
-	return p.mul(p.polynomial(r, doubled), halfScale)
+	above, below := p.expRatio(r)
+	return p.mul(p.plus(p.div(p.times(above, 4), below), 2), halfScale)
 }
 
 func (p *program) expOfMinusAbs(x value) value { return p.exp(p.binary(vOr, x, p.bits(signBit))) }
 
 func (p *program) expm1(x value) value {
 	halfScale, r := p.splitExp(x)
-	small := p.add(r, p.mul(p.mul(r, r), p.polynomial(r, expSeries)))
+	above, below := p.expRatio(r)
+	small := p.div(p.add(above, above), below)
 	return p.times(p.add(p.mul(halfScale, small), p.plus(halfScale, -0.5)), 2)
 }
 

@@ -33,7 +33,7 @@ func (s LoopSpec) Plan() (inputs *graph.Map[int], order []graph.Node) {
 }
 
 // LoopFrame holds the arguments of a loop's function: addresses, and the number of rows.
-type LoopFrame struct{ Columns, Uniforms, Stores, Sums, Rows uint32 }
+type LoopFrame struct{ Columns, Uniforms, Stores, Sums, Rows, Scratch uint32 }
 
 // Browsers refuse larger functions than these.
 const (
@@ -59,7 +59,7 @@ func Loop(spec LoopSpec) []byte {
 		}
 		outputs = append(outputs, v)
 	}
-	f := writeLoop(spec, l.program, outputs)
+	f := writeLoop(spec, l.inStages(outputs))
 	if len(f.locals) > maxLocals || len(f.code) > maxFunctionSize {
 		return nil
 	}
@@ -67,46 +67,103 @@ func Loop(spec LoopSpec) []byte {
 	return m.bytes()
 }
 
-func writeLoop(spec LoopSpec, p *program, outputs []value) *function {
+func writeLoop(spec LoopSpec, s staged) *function {
 	f := newFunction(takesFrame)
 	columns, uniforms := f.addresses(f.frame(0), len(spec.Columns)), f.frame(1)
 	stores, end := f.addresses(f.frame(2), len(spec.Stores)), f.bytesOf(4)
-	at, totals := f.local(typeI32), f.vectors(len(spec.Sums))
+	at, scratch, totals := f.local(typeI32), f.local(typeI32), f.vectors(len(spec.Sums))
+	own, stages := len(stores)+len(totals), len(s.starts)-1
 
-	w := newWriter(p, f, outputs)
-	w.write(false, func(input int) {
+	w := newWriter(s.program, f, s.outputs)
+	w.writePart(0, s.starts[0], func(input int) {
 		f.get(uniforms)
 		f.memory(vLoadSplat, 8*(input-len(columns)))
 	}, nil)
-	body := func(load, store opcode) {
-		w.write(true, func(input int) {
+	body := func(stage int, load, store opcode) {
+		w.writePart(s.starts[stage], s.starts[stage+1], func(input int) {
+			if input >= firstCarried {
+				f.get(scratch)
+				f.memory(vLoad, 16*(input-firstCarried))
+				return
+			}
 			f.plus(columns[input], at)
 			f.memory(load, 0)
 		}, func(output, local int) {
-			if output < len(stores) {
+			switch {
+			case output >= own:
+				f.get(scratch)
+				f.get(local)
+				f.memory(vStore, 16*(output-own))
+			case output < len(stores):
 				f.plus(stores[output], at)
 				f.get(local)
 				f.memory(store, 0)
-				return
+			default:
+				f.addTo(totals[output-len(stores)], local, store == vStoreLane)
 			}
-			total := totals[output-len(stores)]
-			f.get(total)
-			f.get(local)
-			if store == vStoreLane {
-				f.constant(1<<64-1, 0)
-				f.vec(vAnd)
-			}
-			f.vec(vAdd)
-			f.set(total)
 		})
 	}
-	f.while(at, end, 16, func() { body(vLoad, vStore) })
-	f.ifBelow(at, end, func() { body(vLoadSplat, vStoreLane) }) // an odd last row
+	rewindScratch := func() {
+		f.field(0, 4*5)
+		f.set(scratch)
+	}
+	if stages == 1 {
+		f.while(at, end, 16, func() { body(0, vLoad, vStore) })
+	} else {
+		f.blocks(at, end, func(first, stop int) {
+			for stage := range stages {
+				rewindScratch()
+				f.get(first)
+				f.set(at)
+				f.while(at, stop, 16, func() {
+					body(stage, vLoad, vStore)
+					f.advance(scratch, 16*(len(s.outputs)-own))
+				})
+			}
+		})
+	}
+	f.ifBelow(at, end, func() { // an odd last row
+		rewindScratch()
+		for stage := range stages {
+			body(stage, vLoadSplat, vStoreLane)
+		}
+	})
 	for i, total := range totals {
 		f.field(0, 4*3)
 		f.storeTotal(total, 8*i)
 	}
 	return f
+}
+
+// addTo adds a local, or only its first lane, to a total.
+func (f *function) addTo(total, local int, oneLane bool) {
+	f.get(total)
+	f.get(local)
+	if oneLane {
+		f.constant(1<<64-1, 0)
+		f.vec(vAnd)
+	}
+	f.vec(vAdd)
+	f.set(total)
+}
+
+// blocks runs body on one block after another, until no whole vector is left
+// before end. body gets locals with the block's ends, and must move at through it.
+func (f *function) blocks(at, end int, body func(first, stop int)) {
+	first, stop := f.local(typeI32), f.local(typeI32)
+	f.while(at, end, 16, func() {
+		f.get(at)
+		f.set(first)
+		f.get(at)
+		f.set(stop)
+		f.advance(stop, blockBytes)
+		f.ifBelow(end, stop, func() {
+			f.get(end)
+			f.set(stop)
+		})
+		body(first, stop)
+		f.advance(at, -16) // while adds its own step
+	})
 }
 
 // addresses loads where each of count slices keeps its numbers, from the headers at a local's address.

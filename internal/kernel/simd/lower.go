@@ -121,7 +121,7 @@ func (p *program) elementary(h helper, a, b value) value {
 	if !found {
 		body, f := &program{}, newFunction(takesPair)
 		result := body.expand(h, body.input(0, false), body.input(1, false))
-		newWriter(body, f, []value{result}).write(false, f.get, func(_, local int) { f.get(local) })
+		newWriter(body, f, []value{result}).write(f.get, func(_, local int) { f.get(local) })
 		if index = m.add(f); m.helpers == nil {
 			m.helpers = map[helper]int{}
 		}

@@ -134,13 +134,16 @@ func newWriter(p *program, f *function, outputs []value) *writer {
 	return w
 }
 
-// write emits the instructions that vary by row, or those that don't. read pushes an
-// input, and done is called as soon as an output is in a local.
-func (w *writer) write(varying bool, read func(input int), done func(output, local int)) {
+// write emits the whole program. read pushes an input, and done is called as soon as an output is in a local.
+func (w *writer) write(read func(input int), done func(output, local int)) {
+	w.writePart(0, value(len(w.p.code)), read, done)
+}
+
+func (w *writer) writePart(from, to value, read func(input int), done func(output, local int)) {
 	f := w.f
-	for i := range w.p.code {
-		in, v := &w.p.code[i], value(i)
-		if in.varies != varying || w.lastUse[v] == absent {
+	for v := from; v < to; v++ {
+		in := &w.p.code[v]
+		if w.lastUse[v] == absent {
 			continue
 		}
 		for k, arg := range in.args {

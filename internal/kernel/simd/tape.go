@@ -66,7 +66,7 @@ func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32]) []byte {
 			outputs[k] = l.of(n)
 		}
 		f := newFunction(takesFrame)
-		newWriter(l.program, f, outputs).write(false, func(slot int) {
+		newWriter(l.program, f, outputs).write(func(slot int) {
 			f.get(0)
 			f.memory(vLoadSplat, 8*slot)
 		}, func(output, local int) {

@@ -54,7 +54,7 @@ export function timeLoss(job: Job, params: Params, options: { portable?: boolean
 
 /** Times two programs in turn, and throws unless they computed the same thing. */
 export function sideBySide(first: () => Timing, second: () => Timing, tolerance = 1e-9): [Timing, Timing][] {
-  return Array.from({ length: 3 }, () => {
+  return Array.from({ length: 5 }, () => {
     const pair: [Timing, Timing] = [first(), second()];
     const differ = (key: keyof Timing, slack: number) => !(Math.abs(pair[0][key] - pair[1][key]) <= slack);
     const size = Math.abs(pair[0].value);

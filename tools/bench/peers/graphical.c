@@ -20,13 +20,22 @@ static double loss(double *last) {
       memcpy(slope + i, field, sizeof field);
     }
     vec sum_a = both(0), sum_c = both(0), dispersion = both(c[j] * c[j]);
-    for (int i = 0, o = j * stride; i < n; i += 2, o += 2) {
-      vec field = at(slope + i), below = at(log_x + o), above = at(log_next + o);
-      vec down = at(above_zero + o) * vexp(2 * (field + dispersion * below)), up = at(present + i) * vexp(field + dispersion * above);
-      total += down - 2 * up;
-      sum_a += down - up;
-      sum_c += down * below - up * above;
-      _mm_storeu_pd(slope + i, down - up);
+    const double *below = log_x + j * stride, *above = log_next + j * stride;
+    for (int first = 0; first < n; first += STAGE) {
+      reduced parts[STAGE / 2][2];
+      vec powers[STAGE / 2][2];
+      EACH_IN_STAGE(first, n) {
+        parts[v][0] = reduce(2 * (at(slope + i) + dispersion * at(below + i)));
+        parts[v][1] = reduce(at(slope + i) + dispersion * at(above + i));
+      }
+      EACH_IN_STAGE(first, n) powers[v][0] = finish(parts[v][0]), powers[v][1] = finish(parts[v][1]);
+      EACH_IN_STAGE(first, n) {
+        vec down = at(above_zero + j * stride + i) * powers[v][0], up = at(present + i) * powers[v][1];
+        total += down - 2 * up;
+        sum_a += down - up;
+        sum_c += down * at(below + i) - up * at(above + i);
+        _mm_storeu_pd(slope + i, down - up);
+      }
     }
     by_a[j] = -2 * lanes(sum_a);
     by_c[j] = 4 * c[j] * lanes(sum_c);

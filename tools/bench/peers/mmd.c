@@ -11,23 +11,38 @@ typedef struct {
   vec value, by_b, by_g, by_k;
 } draw;
 
-static inline draw simulate(int set, int i) {
-  vec e = at(noise[set] + i), stretch = at(spread[set] + i), tail = vexp(k * stretch) * e;
-  vec tanh = 1 - 2 / (vexp(g * e) + 1), shape = (1 + 0.8 * tanh) * tail;
-  return (draw){a + b * shape + at(blur[set] + i), shape, (0.4 * b) * (1 - tanh * tanh) * e * tail, b * shape * stretch};
+// Fills one stage's draws.
+static inline void simulate(draw *out, int set, int first, int rows) {
+  reduced parts[STAGE / 2][2];
+  vec powers[STAGE / 2][2];
+  EACH_IN_STAGE(first, rows) parts[v][0] = reduce(k * at(spread[set] + i)), parts[v][1] = reduce(g * at(noise[set] + i));
+  EACH_IN_STAGE(first, rows) powers[v][0] = finish(parts[v][0]), powers[v][1] = finish(parts[v][1]);
+  EACH_IN_STAGE(first, rows) {
+    vec e = at(noise[set] + i), tail = powers[v][0] * e, tanh = 1 - 2 / (powers[v][1] + 1), shape = (1 + 0.8 * tanh) * tail;
+    out[v] = (draw){a + b * shape + at(blur[set] + i), shape, (0.4 * b) * (1 - tanh * tanh) * e * tail, b * shape * at(spread[set] + i)};
+  }
 }
 
 static double loss(double *last) {
-  vec pairs[4] = {0}, data[5] = {0};
-  for (int i = 0; i < DRAWS / 2; i += 2) {
-    draw u = simulate(0, i), v = simulate(1, i);
-    vec gap = u.value - v.value, kernel = vexp(-0.5 * gap * gap), slope = gap * kernel;
-    pairs[0] += kernel, pairs[1] -= slope * (u.by_b - v.by_b), pairs[2] -= slope * (u.by_g - v.by_g), pairs[3] -= slope * (u.by_k - v.by_k);
+  vec pairs[4] = {0}, data[5] = {0}, gap[STAGE / 2];
+  draw x[STAGE / 2], y[STAGE / 2];
+  reduced parts[STAGE / 2];
+  for (int first = 0; first < DRAWS / 2; first += STAGE) {
+    simulate(x, 0, first, DRAWS / 2), simulate(y, 1, first, DRAWS / 2);
+    EACH_IN_STAGE(first, DRAWS / 2) gap[v] = x[v].value - y[v].value, parts[v] = reduce(-0.5 * gap[v] * gap[v]);
+    EACH_IN_STAGE(first, DRAWS / 2) {
+      vec kernel = finish(parts[v]), slope = gap[v] * kernel;
+      pairs[0] += kernel, pairs[1] -= slope * (x[v].by_b - y[v].by_b);
+      pairs[2] -= slope * (x[v].by_g - y[v].by_g), pairs[3] -= slope * (x[v].by_k - y[v].by_k);
+    }
   }
-  for (int i = 0; i < lines; i += 2) {
-    draw u = simulate(0, i);
-    vec gap = u.value - at(observed + i), kernel = vexp(-0.5 * gap * gap), slope = gap * kernel;
-    data[0] += kernel, data[1] -= slope * u.by_b, data[2] -= slope * u.by_g, data[3] -= slope * u.by_k, data[4] -= slope;
+  for (int first = 0; first < lines; first += STAGE) {
+    simulate(x, 0, first, lines);
+    EACH_IN_STAGE(first, lines) gap[v] = x[v].value - at(observed + i), parts[v] = reduce(-0.5 * gap[v] * gap[v]);
+    EACH_IN_STAGE(first, lines) {
+      vec kernel = finish(parts[v]), slope = gap[v] * kernel;
+      data[0] += kernel, data[1] -= slope * x[v].by_b, data[2] -= slope * x[v].by_g, data[3] -= slope * x[v].by_k, data[4] -= slope;
+    }
   }
   static volatile double totals[5];
   for (int m = 0; m < 5; m++) totals[m] = n * ((m < 4 ? lanes(pairs[m]) / (DRAWS / 2) : 0) - 2 * lanes(data[m]) / lines);

@@ -13,16 +13,25 @@ static inline double lanes(vec v) { return v[0] + v[1]; }
 static inline vec at(const double *p) { return _mm_loadu_pd(p); }
 static void *zeros(size_t count) { return calloc(count + 2, sizeof(vec)); }
 
-// A degree-11 polynomial after range reduction, right to about 2 ulp.
-static inline vec vexp(vec x) {
+// An exp that is right to about 2 ulp, in two halves. A loop that runs one half at a time keeps the processor busier.
+typedef struct {
+  vec scale, rest;
+} reduced;
+
+static inline reduced reduce(vec x) {
   x = _mm_min_pd(both(709), _mm_max_pd(both(-708), x));
   vec shifted = x * M_LOG2E + (0x1.8p52 + 1023), k = shifted - (0x1.8p52 + 1023);
-  vec r = x - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33, r2 = r * r, r4 = r2 * r2;
-  vec low = (1 + r) + r2 * (0.5000000000000001 + r * 0.16666666666666669);
-  vec middle = (0.041666666666624164 + r * 0.008333333333330065) + r2 * (0.0013888888917196719 + r * 0.00019841269863040545);
-  vec high = (2.4801521322368692e-05 + r * 2.7557268480310024e-06) + r2 * (2.7620075879983367e-07 + r * 2.5100375832561234e-08);
-  return (low + r4 * (middle + r4 * high)) * (vec)_mm_slli_epi64((__m128i)shifted, 52);
+  return (reduced){(vec)_mm_slli_epi64((__m128i)shifted, 52), x - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33};
 }
+
+static inline vec finish(reduced x) {
+  vec square = x.rest * x.rest, even = (square + 112.03018222553312) * square + 1008.2982749302679;
+  vec odd = ((square * 0.0333185527533003 + 14.00266299067279) * square + 504.14913746513395) * x.rest;
+  return (even + odd) / (even - odd) * x.scale;
+}
+
+enum { STAGE = 64 }; // rows for which one stage of a loop runs before the next
+#define EACH_IN_STAGE(first, rows) for (int i = first, v = 0; i < first + STAGE && i < rows; i += 2, v++)
 
 // Reads a CSV of numbers under one header line, by row.
 static double *read_table(const char *path, int *rows, int *columns) {
