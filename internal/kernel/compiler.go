@@ -86,8 +86,20 @@ func (c *Compiler) Combine(out []float64, columns [][]float64, weights []float64
 	}
 	checkLengths(columns, len(out))
 	c.held.out, c.held.right, c.held.weights = out, columns, weights[:len(columns)]
-	c.frame = simd.ProductFrame{Out: address(out), Left: address(weights), Right: address(columns), RightEnd: addressPast(columns), Rows: uint32(len(out))}
-	c.multiply(0)
+	// The processor fetches ahead in only so many long columns at once.
+	const long, mostLong = 256, 12
+	group := len(columns)
+	if len(out) >= long {
+		group = mostLong
+	}
+	for which := simd.Combine; which == simd.Combine || len(columns) > 0; which = simd.AddCombined {
+		count := min(group, len(columns))
+		c.frame = simd.ProductFrame{
+			Out: address(out), Left: address(weights), Right: address(columns), RightEnd: addressPast(columns[:count]), Rows: uint32(len(out)),
+		}
+		c.multiply(which)
+		columns, weights = columns[count:], weights[count:]
+	}
 }
 
 // Dots implements target.Products. The left columns set the length, and the right ones may be longer.
@@ -104,5 +116,5 @@ func (c *Compiler) Dots(out []float64, left, right [][]float64) {
 		Out: address(out), Left: address(left), LeftEnd: addressPast(left),
 		Right: address(right), RightEnd: addressPast(right), Rows: uint32(rows), RightCount: uint32(len(right)),
 	}
-	c.multiply(1)
+	c.multiply(simd.Dots)
 }

@@ -2,15 +2,23 @@ package simd
 
 import "slices"
 
-// ProductFrame holds the arguments of the two functions of Products. Left and Right are the addresses
+// ProductFrame holds the arguments of the functions of Products. Left and Right are the addresses
 // of slice headers, and LeftEnd and RightEnd those just past them. Combine's Left holds its weights.
 type ProductFrame struct{ Out, Left, LeftEnd, Right, RightEnd, Rows, RightCount uint32 }
 
-// Products returns a module of two functions, Combine and Dots, as package target describes them.
+// The functions of Products, in order. AddCombined adds to Out what Combine would write there.
+const (
+	Combine = iota
+	AddCombined
+	Dots
+)
+
+// Products returns a module with Combine and Dots as package target describes them.
 // V8 issues all of a block's loads before its arithmetic, so a block's totals and loads together must fit fifteen registers.
 func Products() []byte {
 	m := &module{}
-	m.export(combine())
+	m.export(combine(false))
+	m.export(combine(true))
 	m.export(dots())
 	return m.bytes()
 }
@@ -23,11 +31,16 @@ func (f *function) multiplyAdd(total int) {
 	f.set(total)
 }
 
-func combine() *function {
+func combine(adding bool) *function {
 	f := newFunction(takesFrame)
 	out, columnsEnd, end, at := f.frame(0), f.frame(4), f.bytesOf(5), f.local(typeI32)
 	block := func(width int, load, store opcode) {
 		totals, weights, columns := f.vectors(width), f.frame(1), f.frame(3)
+		for i := 0; adding && i < width; i++ {
+			f.plus(out, at)
+			f.memory(load, 16*i)
+			f.set(totals[i])
+		}
 		f.while(columns, columnsEnd, sliceSize, func() {
 			f.get(weights)
 			f.memory(vLoadSplat, 0)

@@ -71,6 +71,23 @@ func TestRandomLoopsAgree(t *testing.T) {
 	}
 }
 
+// A long chain is cut into stages, and the last of them both reads the column and writes it.
+func TestALoopInStagesMayOverwriteItsColumn(t *testing.T) {
+	g := graph.New()
+	x := g.Inputs(graph.Data, 1)
+	chain := g.Exp(g.Apply(graph.Tanh, g.Exp(x[0])))
+	spec := kernel.LoopSpec{Graph: g, Columns: x, Stores: []graph.Node{chain}, Sums: []graph.Node{g.Mul(chain, x[0])}}
+	for _, rows := range []int{1, 2, 63, 64, 65, 66, 129} {
+		var results [2][]float64
+		for k, c := range compilers(t) {
+			columns, sums := randomColumns(rand.New(rand.NewPCG(1, 6)), 1, rows), make([]float64, 1)
+			c.Loop(spec).Run(rows, columns, nil, columns, sums)
+			results[k] = append(columns[0], sums...)
+		}
+		agree(t, "row", uint64(rows), results[0], results[1])
+	}
+}
+
 func TestRandomTapesAgree(t *testing.T) {
 	both := compilers(t)
 	for seed := range uint64(100) {
@@ -95,8 +112,8 @@ func TestProductsAgree(t *testing.T) {
 	both := compilers(t)
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 4))
-		rows := rng.IntN(70)
-		left, right := randomColumns(rng, rng.IntN(6), rows), randomColumns(rng, rng.IntN(16), rows)
+		rows := rng.IntN(70) + 300*int(seed%2) // long columns are combined a few at a time
+		left, right := randomColumns(rng, rng.IntN(6), rows), randomColumns(rng, rng.IntN(30), rows)
 		weights := graphtest.Normals(rng, len(right))
 		var combined, dots [2][]float64
 		for k, c := range both {
