@@ -30,7 +30,7 @@ export interface Page {
   /** A script that runs as soon as it comes, without waiting for the page or its styles. */
   early?: string;
   scripts: string[];
-  /** What the scripts will fetch, so that it comes at once and not one file after another. */
+  /** What the scripts import, so that it comes at once and not one file after another. */
   preloads?: string[];
   body: string;
 }
@@ -57,10 +57,7 @@ function masthead(page: Page, root: string): string {
 
 export function renderPage(page: Page, { style, theme }: Common): string {
   const root = "../".repeat(page.path.split("/").length - 1);
-  const preload = (path: string) =>
-    path.endsWith(".js")
-      ? `<link rel="modulepreload" href="${root}${path}">`
-      : `<link rel="preload" href="${root}${path}" as="fetch" crossorigin>`;
+  const preload = (path: string) => `<link rel="modulepreload" href="${root}${path}">`;
   return `<!doctype html>
 <html lang="en" data-build="${buildMark}">
 <head>

@@ -25,7 +25,8 @@ export async function siteFiles(): Promise<Files> {
       section: "Workbench",
       early,
       scripts: [workbench],
-      preloads: [...new Set(["genbayes.js", ...earlyImports, "genbayes.wasm", workbench, ...imports])],
+      // Not the engine: preloaded, it reaches the compiler in one piece, and holds up the page while it is copied.
+      preloads: [...new Set(["genbayes.js", ...earlyImports, workbench, ...imports])],
       body: `<main id="main"><h1 class="unseen">Workbench</h1>
 <genbayes-workbench><p class="empty">The workbench is loading. It needs JavaScript and WebAssembly.</p></genbayes-workbench></main>`,
     },

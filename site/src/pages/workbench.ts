@@ -2,7 +2,6 @@ import "./shell.js";
 import { html, nothing } from "lit";
 import { loadEditor } from "../editor/lazy.js";
 import { define, PlainElement, valueIn } from "../element.js";
-import { sharedEngine } from "../engine.js";
 import { examples } from "../examples/examples.js";
 import { duration } from "../format.js";
 import { problemNote } from "../parts.js";
@@ -27,10 +26,7 @@ class Workbench extends PlainElement {
     super.connectedCallback();
     const { store } = this;
     this.replaceChildren();
-    this.#opening = store.attempt(async () => {
-      store.models = await (await sharedEngine()).models();
-      await openAtStart(store);
-    });
+    this.#opening = store.attempt(() => Promise.all([store.loadModels(), openAtStart(store)]));
     // The first posterior comes first, unless it is slow to come.
     this.#opening
       .then(() => Promise.race([store.fit?.finished, new Promise((wake) => setTimeout(wake, 1000))]))
@@ -121,7 +117,7 @@ class Workbench extends PlainElement {
 
   protected override render() {
     const { store } = this;
-    if (!store.opened)
+    if (!store.opened || store.models.length === 0)
       return html`${this.#notices()} <p class="empty">${store.problem ? "" : "Starting the engine"}</p>`;
     return html`${this.#toolbar()} ${this.#notices()}
       <div class="halves showing-${store.pane}">

@@ -45,6 +45,7 @@ export class Store {
   readonly changed: () => void;
 
   #tasks = new Set<Task<unknown>>();
+  #modelsAsked: Promise<unknown> = Promise.resolve();
   #spare: Promise<Engine> | undefined;
   #checker = new Follower(
     (options) => this.#check(options),
@@ -77,9 +78,18 @@ export class Store {
     return this.work.pins.some((pin) => pin.result === this.work.current?.result);
   }
 
+  async loadModels(): Promise<void> {
+    const models = sharedEngine().then((engine) => engine.models());
+    this.#modelsAsked = models.catch(() => {});
+    this.models = await models;
+    this.changed();
+  }
+
   /** Starts a call on the page's engine. */
   start<T>(call: (engine: Engine, options: Required<CallOptions>) => Promise<T>): Task<T> {
-    const task = new Task<T>(async (options) => call(await sharedEngine(), options), this.changed);
+    // Two calls at once would start a second worker while the first is still starting.
+    const engine = this.#modelsAsked.then(sharedEngine);
+    const task = new Task<T>(async (options) => call(await engine, options), this.changed);
     this.#tasks.add(task);
     task.finished.then(() => this.#tasks.delete(task));
     return task;

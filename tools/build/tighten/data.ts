@@ -1,4 +1,4 @@
-// The module's initial memory, and the tables in it that only a printed stack trace reads.
+// The module's initial memory, and the tables in it that the engine can do without.
 import { leb, list, Op, Reader, sized } from "./binary.js";
 
 /** Go leaves out every run of zeros, and its 60,000 segment headers cost more than the zeros do once compressed. */
@@ -15,13 +15,34 @@ export function readMemory(section: Buffer): Buffer {
   return memory;
 }
 
+/** Long runs of zeros are left out all the same, because a browser copies every byte several times as it starts. */
 export function writeMemory(memory: Buffer): Buffer {
-  return list([Buffer.concat([Buffer.from([0, Op.i32Const, ...leb(0), Op.end]), sized(memory)])]);
+  const [gap, segments] = [Buffer.alloc(1024), [] as Buffer[]];
+  for (let start = 0; start < memory.length; start++) {
+    if (memory[start] === 0) continue;
+    const found = memory.indexOf(gap, start);
+    const end = found < 0 ? memory.length : found;
+    const header = Buffer.of(0, Op.i32Const, ...leb(start, true), Op.end);
+    segments.push(Buffer.concat([header, sized(memory.subarray(start, end))]));
+    start = end;
+  }
+  return list(segments);
 }
 
-// The layouts of runtime.moduledata and runtime._func in Go 1.26.
+// The layouts of runtime.moduledata, runtime._func and runtime.findfuncbucket in Go 1.26.
 const HEADER = Buffer.from([0xf1, 0xff, 0xff, 0xff, 0, 0, 1, 8]);
-const MODULE = { funcnametab: 8, cutab: 32, filetab: 56, pctab: 80, pclntable: 104, ftab: 128, gofunc: 320 };
+const MODULE = {
+  funcnametab: 8,
+  cutab: 32,
+  filetab: 56,
+  pctab: 80,
+  pclntable: 104,
+  ftab: 128,
+  findfunctab: 152,
+  minpc: 160,
+  maxpc: 168,
+  gofunc: 320,
+};
 const FUNC = {
   name: 4,
   pcsp: 16,
@@ -33,14 +54,14 @@ const FUNC = {
   nfuncdata: 43,
   size: 44,
 };
+const BUCKET = { span: 4096, size: 20 };
 /** Unsafe points, inlined calls and live arguments. WebAssembly has no asynchronous preemption. */
 const UNUSED_PCDATA = [0, 2, 3];
 /** Inlined calls, and the layout and liveness of arguments. */
 const UNUSED_FUNCDATA = [3, 5, 6];
 const NO_FUNCDATA = 0xffffffff;
 
-/** Drops files, lines, arguments and inlined calls from stack traces. They still name each function. */
-export function dropTraceTables(memory: Buffer): void {
+function moduleData(memory: Buffer) {
   const word = (address: number) => memory.readUInt32LE(address);
   const pointer = Buffer.alloc(8);
   pointer.writeUInt32LE(memory.indexOf(HEADER));
@@ -49,7 +70,22 @@ export function dropTraceTables(memory: Buffer): void {
   while (word(module + 8) !== pointer.readUInt32LE() + word(pointer.readUInt32LE() + 32));
   const field = (name: keyof typeof MODULE) => word(module + MODULE[name]);
   const lengthOf = (name: keyof typeof MODULE) => word(module + MODULE[name] + 8);
+  return { word, field, lengthOf };
+}
 
+/**
+ * This index, a fifth of the module, says where the runtime's search for a frame's function may
+ * start. From 0 the search takes a few microseconds, and only a collection or a panic makes it.
+ */
+export function dropFunctionIndex(memory: Buffer): void {
+  const { field } = moduleData(memory);
+  const buckets = Math.floor((field("maxpc") - field("minpc")) / BUCKET.span);
+  memory.fill(0, field("findfunctab"), field("findfunctab") + buckets * BUCKET.size);
+}
+
+/** Drops files, lines, arguments and inlined calls from stack traces. They still name each function. */
+export function dropTraceTables(memory: Buffer): void {
+  const { word, field, lengthOf } = moduleData(memory);
   const nameFields: number[] = [];
   const pcFields = new Map<number, boolean>(); // address → whether it is kept
   const dataFields = new Map<number, boolean>();

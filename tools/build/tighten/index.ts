@@ -1,6 +1,6 @@
 // Makes the engine, as Go links it, smaller and faster.
 import { type Instruction, list, Op, Reader, rewriteBody, sized } from "./binary.js";
-import { dropTraceTables, readMemory, writeMemory } from "./data.js";
+import { dropFunctionIndex, dropTraceTables, readMemory, writeMemory } from "./data.js";
 import { writeSegments } from "./flow.js";
 import { dropDeadStores } from "./locals.js";
 import { shorten } from "./peephole.js";
@@ -53,6 +53,7 @@ export function tighten(module: Buffer, { debug = false } = {}): Buffer {
       bytes = list(bodies.map((body, i) => sized(unused(i) ? TRAP : rewriteBody(body, improve))));
     } else if (id === DATA) {
       const memory = readMemory(bytes);
+      dropFunctionIndex(memory);
       if (!debug) dropTraceTables(memory);
       bytes = writeMemory(memory);
     }
