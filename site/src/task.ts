@@ -18,10 +18,12 @@ export class Task<T> {
     const onProgress = (progress: Progress) => {
       this.progress = progress;
     };
-    const ticking = setInterval(() => {
+    const tick = () => {
       this.slow = true;
+      ticking = setTimeout(tick, 250);
       changed();
-    }, 250);
+    };
+    let ticking = setTimeout(tick, 450);
     this.finished = call({ onProgress, signal: this.#control.signal })
       .then((value) => {
         this.#control.signal.throwIfAborted();
@@ -31,7 +33,7 @@ export class Task<T> {
         [this.state, this.problem] = isAbort(error) ? ["stopped", undefined] : ["failed", toProblem(error)];
       })
       .then(() => {
-        clearInterval(ticking);
+        clearTimeout(ticking);
         this.slow = false;
         changed();
       });
