@@ -14,9 +14,10 @@ const (
 	leastStretch = 1.4
 )
 
-// lowRank is A = diagonal × (I + Σ stretch[k] u[k] uᵀ[k]) for a few orthonormal directions u.
+// lowRank is A = diagonal × pairs × (I + Σ stretch[k] u[k] uᵀ[k]) for a few orthonormal directions u.
 type lowRank struct {
 	diagonal
+	pairs      pairs
 	directions [][]float64
 	stretch    []float64
 	products   target.Products
@@ -33,11 +34,13 @@ func newLowRank(scales []float64, products target.Products) *lowRank {
 func (m *lowRank) colour(x, y, origin []float64) {
 	copy(x, y)
 	m.apply(x, m.stretch)
+	m.pairs.apply(x)
 	m.diagonal.colour(x, x, origin)
 }
 
 func (m *lowRank) whitenGradient(out, grad []float64) {
 	m.diagonal.whitenGradient(out, grad)
+	m.pairs.apply(out)
 	m.apply(out, m.stretch)
 }
 
@@ -72,7 +75,10 @@ func (m *lowRank) refit(w *window, early bool) {
 		m.apply(w.draws[k], m.stretch)
 		m.apply(w.forces[k], undo)
 	}
+	w.transform(m.pairs, m.pairs.inverse())
 	m.diagonal.refit(w, early)
+	m.pairs = findPairs(w, m.products)
+	w.transform(m.pairs.inverse(), m.pairs)
 	m.directions, m.stretch = nil, nil
 	if early {
 		return

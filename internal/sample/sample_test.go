@@ -99,6 +99,22 @@ func TestLowRankFindsAStiffDirectionAmongHundreds(t *testing.T) {
 	}
 }
 
+func TestLowRankFindsMoreRidgesThanItsRank(t *testing.T) {
+	const ridges = 3 * highestRank
+	sds := wideScales(2*ridges, 4)
+	f := func(x, grad []float64) (value float64) {
+		for i := 0; i < len(x); i += 2 {
+			value += autoregression(sds[i:i+2], 0.995*float64(1-i%4))(x[i:i+2], grad[i:i+2])
+		}
+		return value
+	}
+	chain := run(t, NUTS, f, Options{Warmup: 400, Draws: 1000, Start: make([]float64, len(sds))})
+	// A diagonal metric needs steps under 2 √(1 − 0.995) = 0.14 sds, and many more of them.
+	if cost := float64(chain.Gradients) / wantAutoregression(t, chain, sds); cost > 40 {
+		t.Errorf("%.0f gradients per effective draw", cost)
+	}
+}
+
 func TestSkewedAndWalledTargets(t *testing.T) {
 	logExponential := func(x, grad []float64) float64 {
 		if grad != nil {

@@ -187,7 +187,9 @@ func (s *Sum) allocate() {
 		s.work += float64(rows)*float64(work+40) + 200
 		p.columns = append(make([][]float64, 1+len(p.linears)), p.features...)
 	}
-	rows := min(tileRows, len(s.Table.Weights))
+	const cachedNumbers = 32 << 10
+	s.tileRows = 1024 * min(max(cachedNumbers/1024/widest, 1), 4)
+	rows := min(s.tileRows, len(s.Table.Weights))
 	s.linears, s.slopes = kernel.NewColumns(linears, rows), kernel.NewColumns(linears, rows)
 	s.numbers, s.totals, s.single = make([]float64, widest), make([]float64, widest), make([][]float64, 1)
 }

@@ -5,9 +5,6 @@ import (
 	"genbayes/internal/kernel"
 )
 
-// Every part runs on one tile of rows before the next tile, while the columns are still in the cache.
-const tileRows = 1024
-
 // Sum is a compiled sum over rows. It implements target.Loss.
 type Sum struct {
 	// Table and Terms are what it was compiled from.
@@ -20,6 +17,8 @@ type Sum struct {
 	inForce       []float64
 	degree        int
 	work          float64
+	// Every part runs on one tile of rows before the next tile, while the columns are still in the cache.
+	tileRows int
 
 	coefficientNodes []graph.Node
 
@@ -92,8 +91,8 @@ func (s *Sum) Eval(theta, grad []float64) (total float64) {
 	for _, p := range s.merged {
 		total += s.evalPart(p, 0, p.cellWeights, seeds, grad != nil)
 	}
-	for first := 0; first < len(s.inForce) && s.plain != nil; first += tileRows {
-		weights := s.inForce[first:min(first+tileRows, len(s.inForce))]
+	for first := 0; first < len(s.inForce) && s.plain != nil; first += s.tileRows {
+		weights := s.inForce[first:min(first+s.tileRows, len(s.inForce))]
 		for _, p := range s.plain {
 			total += s.evalPart(p, first, weights, seeds, grad != nil)
 		}
@@ -177,9 +176,9 @@ func (s *Sum) Rows(theta []float64, first int, out []float64) {
 			}
 		}
 	}
-	for done := 0; done < len(out); done += tileRows {
+	for done := 0; done < len(out); done += s.tileRows {
 		for _, p := range s.plain {
-			s.addRows(p, first+done, out[done:min(done+tileRows, len(out))])
+			s.addRows(p, first+done, out[done:min(done+s.tileRows, len(out))])
 		}
 	}
 }
