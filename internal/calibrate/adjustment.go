@@ -6,6 +6,7 @@ import (
 	"genbayes/internal/linalg"
 	"genbayes/internal/model"
 	"genbayes/internal/target"
+	"genbayes/internal/wire"
 )
 
 // Adjustment replaces a loss D(θ) by Scale × D(Centre + Matrix (θ − Centre)).
@@ -121,14 +122,14 @@ func (a *Adjustment) MarshalText() ([]byte, error) {
 	for _, w := range a.warps {
 		head = append(head, float64(w.parameter), w.chart.Domain.Lo, w.chart.Domain.Hi)
 	}
-	return base64.StdEncoding.AppendEncode(nil, pack(head, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
+	return base64.StdEncoding.AppendEncode(nil, wire.Append(nil, head, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
 }
 
 // UnmarshalText undoes MarshalText.
 func (a *Adjustment) UnmarshalText(text []byte) error {
 	data, err := base64.StdEncoding.AppendDecode(nil, text)
 	if err == nil {
-		l := unpack(data)
+		l := wire.Read(data)
 		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6], nil}
 		for _, w := range linalg.Rows(l[0][1:], 3) {
 			a.warps = append(a.warps, newWarp(int(w[0]), w[1], w[2], a.Centre[int(w[0])]))

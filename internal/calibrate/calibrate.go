@@ -8,6 +8,7 @@ import (
 
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
+	"genbayes/internal/linalg"
 	"genbayes/internal/minimise"
 	"genbayes/internal/target"
 )
@@ -75,12 +76,7 @@ const useAuto = `Use "auto", which finds a method that works, or give learningRa
 // noMinimum is the cause of failure where the loss's minimum wasn't found.
 const noMinimum = "the loss has no clear minimum, so the data may not determine every parameter"
 
-func (p *Problem) observations() (total float64) {
-	for _, weight := range p.Loss.Weights() {
-		total += weight
-	}
-	return total
-}
+func (p *Problem) observations() float64 { return linalg.Sum(p.Loss.Weights()) }
 
 func (p *Problem) products() target.Products {
 	if p.Products == nil {

@@ -1,11 +1,10 @@
 package calibrate
 
 import (
-	"encoding/binary"
-	"math"
 	"math/rand/v2"
 
 	"genbayes/internal/minimise"
+	"genbayes/internal/wire"
 )
 
 // BatchSize is the resamples in one task. It is fixed, so that results don't depend on the workers.
@@ -30,11 +29,11 @@ type order struct {
 
 func (o order) encode() []byte {
 	head := []float64{float64(o.kind), float64(o.first), float64(o.last), o.setting, o.from.Value}
-	return pack(head, o.from.X, o.from.Hessian, o.from.Curvature, o.from.Scales)
+	return wire.Append(nil, head, o.from.X, o.from.Hessian, o.from.Curvature, o.from.Scales)
 }
 
 func decodeOrder(data []byte) order {
-	lists := unpack(data)
+	lists := wire.Read(data)
 	head := lists[0]
 	return order{
 		kind: int(head[0]), first: int(head[1]), last: int(head[2]), setting: head[3],
@@ -58,7 +57,7 @@ func (p *Problem) run(o order) ([][]float64, error) {
 	}
 	var lists [][]float64
 	for _, output := range outputs {
-		lists = append(lists, unpack(output)...)
+		lists = append(lists, wire.Read(output)...)
 	}
 	return lists, nil
 }
@@ -80,35 +79,10 @@ func (p *Problem) Task(shared []byte, index int) []byte {
 		p.Loss.Reweight(resampler.draw(random))
 		lists[k] = replicate()
 	}
-	return pack(lists...)
+	return wire.Append(nil, lists...)
 }
 
 func (p *Problem) stream(kind, batch int) *rand.Rand {
 	mixer := rand.NewPCG(p.Seed, 0xca11b<<44|uint64(kind)<<32|uint64(batch))
 	return rand.New(rand.NewPCG(mixer.Uint64(), mixer.Uint64()))
-}
-
-func pack(lists ...[]float64) (data []byte) {
-	for _, list := range lists {
-		data = binary.LittleEndian.AppendUint32(data, uint32(len(list)))
-		for _, x := range list {
-			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
-		}
-	}
-	return data
-}
-
-// unpack gives nil for an empty list.
-func unpack(data []byte) (lists [][]float64) {
-	for len(data) > 0 {
-		var list []float64
-		if size := binary.LittleEndian.Uint32(data); size > 0 {
-			list = make([]float64, size)
-		}
-		for k := range list {
-			list[k] = math.Float64frombits(binary.LittleEndian.Uint64(data[4+8*k:]))
-		}
-		lists, data = append(lists, list), data[4+8*len(list):]
-	}
-	return lists
 }

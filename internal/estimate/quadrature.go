@@ -5,6 +5,7 @@ import (
 
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
+	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
 )
@@ -84,7 +85,7 @@ func (q *Quadrature) pairs(theta []float64, n float64) (mean float64) {
 
 // Eval implements target.Loss.
 func (q *Quadrature) Eval(theta, grad []float64) float64 {
-	n := rowsum.Table{Weights: q.data[0]}.Observations()
+	n := linalg.Sum(q.data[0])
 	total := n * q.pairs(theta, n)
 	for i := range quadraturePoints {
 		weight := q.at(i)

@@ -29,10 +29,8 @@ type Posterior struct {
 // changes visits each draw with δ for rows [first, first+count). For a row
 // that is in the data, δ is what it adds to the others; for one of weight 0, what it would add.
 func (p Posterior) changes(first, count int, visit func(draw int, change []float64)) {
-	n, weights := 0.0, p.Loss.Weights()
-	for _, w := range weights {
-		n += w
-	}
+	weights := p.Loss.Weights()
+	n := linalg.Sum(weights)
 	change, own := make([]float64, count), make([]float64, count)
 	for k, theta := range p.Draws {
 		if p.Progress != nil && k%16 == 0 {

@@ -3,11 +3,11 @@ package job
 import (
 	"encoding/binary"
 	"encoding/json"
-	"math"
 
 	"genbayes/internal/fault"
 	"genbayes/internal/linalg"
 	"genbayes/internal/loss"
+	"genbayes/internal/wire"
 )
 
 // runTask runs one task. Its output must depend only on the job, shared and index.
@@ -100,18 +100,7 @@ func (s *Session) passOverPairs(tiled loss.Tiled) {
 // pack encodes a header as JSON, and arrays bit for bit.
 func pack(header any, arrays ...[]float64) []byte {
 	text := must(json.Marshal(header))
-	size := 4 + len(text)
-	for _, array := range arrays {
-		size += 4 + 8*len(array)
-	}
-	out := append(binary.LittleEndian.AppendUint32(make([]byte, 0, size), uint32(len(text))), text...)
-	for _, array := range arrays {
-		out = binary.LittleEndian.AppendUint32(out, uint32(len(array)))
-		for _, x := range array {
-			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(x))
-		}
-	}
-	return out
+	return wire.Append(append(binary.LittleEndian.AppendUint32(nil, uint32(len(text))), text...), arrays...)
 }
 
 // unpack undoes pack. header may be nil, and an empty array comes back as nil.
@@ -120,15 +109,5 @@ func unpack(data []byte, header any) (arrays [][]float64) {
 	if header != nil {
 		check(json.Unmarshal(data[4:end], header))
 	}
-	for data = data[end:]; len(data) > 0; data = data[4+8*len(arrays[len(arrays)-1]):] {
-		var array []float64
-		if count := binary.LittleEndian.Uint32(data); count > 0 {
-			array = make([]float64, count)
-		}
-		for i := range array {
-			array[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[4+8*i:]))
-		}
-		arrays = append(arrays, array)
-	}
-	return arrays
+	return wire.Read(data[end:])
 }

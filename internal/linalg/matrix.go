@@ -5,6 +5,14 @@
 // routines alone add 94 KB to the gzipped engine.
 package linalg
 
+// Sum adds up v, in order.
+func Sum(v []float64) (total float64) {
+	for _, value := range v {
+		total += value
+	}
+	return total
+}
+
 // Dot returns the dot product of u and the start of v.
 func Dot(u, v []float64) float64 {
 	v = v[:len(u)]

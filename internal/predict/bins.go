@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"genbayes/internal/domain"
+	"genbayes/internal/linalg"
 	"genbayes/internal/posterior"
 )
 
@@ -37,10 +38,7 @@ func newBins(d domain.Domain, values, weights []float64) bins {
 		lo, hi = max(lo-pad, d.Lo), min(hi+pad, d.Hi)
 	}
 	// Freedman and Diaconis' width, from quartiles that honour the weights.
-	n := 0.0
-	for _, weight := range weights {
-		n += weight
-	}
+	n := linalg.Sum(weights)
 	sorted := Spread([][]float64{values}, weights, int(min(n, 10_000)))[0]
 	slices.Sort(sorted)
 	width := 2 * (posterior.Quantile(sorted, 0.75) - posterior.Quantile(sorted, 0.25)) / math.Cbrt(n)

@@ -131,13 +131,6 @@ type Minimum struct {
 	Converged bool   `json:"converged"`
 }
 
-// BuiltinModel is a model that a job can name.
-type BuiltinModel struct {
-	Name   string `json:"name"`
-	About  string `json:"about"`
-	Source string `json:"source"`
-}
-
 // TablePreview shows a file as it was understood.
 type TablePreview struct {
 	Reading

@@ -10,6 +10,7 @@ import (
 
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
+	"genbayes/internal/linalg"
 )
 
 // Table gives a column of values to each of a graph's inputs that differ by row.
@@ -20,12 +21,7 @@ type Table struct {
 }
 
 // Observations returns the total weight.
-func (t Table) Observations() (total float64) {
-	for _, w := range t.Weights {
-		total += w
-	}
-	return total
-}
+func (t Table) Observations() float64 { return linalg.Sum(t.Weights) }
 
 // Tabulate computes expressions in the row for every row.
 func (t Table) Tabulate(c *kernel.Compiler, g *graph.Graph, nodes []graph.Node) [][]float64 {

@@ -10,16 +10,9 @@ import (
 	"genbayes/internal/target"
 )
 
-func total(weights []float64) (sum float64) {
-	for _, w := range weights {
-		sum += w
-	}
-	return sum
-}
-
 // Moments returns the mean, and the variance with n in the denominator. A constant's is exactly 0.
 func Moments(column, weights []float64) (mean, variance float64) {
-	n, origin := total(weights), column[0]
+	n, origin := linalg.Sum(weights), column[0]
 	for i, x := range column {
 		mean += weights[i] * (x - origin) / n
 	}
@@ -48,7 +41,7 @@ func median(values, weights []float64) float64 {
 		}
 	}
 	slices.SortFunc(sorted, func(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) })
-	left := total(weights) / 2
+	left := linalg.Sum(weights) / 2
 	for i, entry := range sorted {
 		if left -= entry[1]; left == 0 {
 			return (entry[0] + sorted[i+1][0]) / 2
@@ -62,7 +55,7 @@ func median(values, weights []float64) float64 {
 // ShrunkCovariance is the Ell1 estimator of Ollila and Raninen (2019): the sample covariance, drawn
 // towards a multiple of the identity by as much as the kurtosis and the sphericity call for.
 func ShrunkCovariance(columns [][]float64, weights []float64, products target.Products) []float64 {
-	size, n, d := len(columns), total(weights), float64(len(columns))
+	size, n, d := len(columns), linalg.Sum(weights), float64(len(columns))
 	means, kurtosis := make([]float64, size), 0.0
 	for c, column := range columns {
 		mean, variance := Moments(column, weights)
@@ -146,10 +139,10 @@ func distancesFromSpatialMedian(columns [][]float64, centre, weights []float64, 
 			return distances
 		}
 		products.Dots(next, pulls, columns)
-		pull, moved := total(pulls[0]), 0.0
+		pull, moved := linalg.Sum(pulls[0]), 0.0
 		for c := range next {
 			moved, centre[c] = max(moved, math.Abs(next[c]/pull-centre[c])), next[c]/pull
 		}
-		settled = moved < 1e-10*total(weights)/pull
+		settled = moved < 1e-10*linalg.Sum(weights)/pull
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
+	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/target"
 )
@@ -31,7 +32,7 @@ type Problem struct {
 
 // New compiles a discrepancy.
 func New(p Problem) target.Loss {
-	common := weighted{Problem: p, n: total(p.Table.Weights), inForce: p.Table.Weights}
+	common := weighted{Problem: p, n: linalg.Sum(p.Table.Weights), inForce: p.Table.Weights}
 	b := newBasis(p)
 	switch {
 	case p.Rank > 0:
@@ -57,7 +58,7 @@ func (w *weighted) setWeights(weights []float64) {
 	if w.inForce, w.resampled = weights, weights != nil; weights == nil {
 		w.inForce = w.Table.Weights
 	}
-	w.n = total(w.inForce)
+	w.n = linalg.Sum(w.inForce)
 }
 
 // Pairwise is a loss that is the sum over every two rows of their weights times one term, over n.

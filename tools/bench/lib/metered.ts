@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { createEngineOn } from "../../../js/src/engine.js";
 import type { Engine } from "../../../js/src/engine-types.js";
+import type { Job } from "../../../js/src/job.js";
 import { nodePlatform } from "../../../js/src/pool/node.js";
 import type { Platform } from "../../../js/src/pool/platform.js";
 import { root } from "../../build/files.js";
@@ -18,4 +19,11 @@ export async function meteredEngine(): Promise<{ engine: Engine; megabytes(): nu
       receive(message);
     });
   return { engine: await createEngineOn({ ...platform, spawn }, { workers: 1 }), megabytes: () => bytes / 1e6 };
+}
+
+/** Fits a job on a new worker, and gives that worker's peak memory. */
+export async function fitAlone(job: Job) {
+  const metered = await meteredEngine();
+  const result = await metered.engine.fit(job).finally(() => metered.engine.close());
+  return { result, megabytes: metered.megabytes() };
 }
