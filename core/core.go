@@ -47,14 +47,15 @@ func ParseJob(text []byte) (Job, error) { return spec.Decode(text) }
 // Fit calibrates the learning rate and samples the posterior, on up to GOMAXPROCS goroutines.
 // The draws don't depend on how many there are.
 func Fit(ctx context.Context, job Job) (*Result, error) {
-	reported, draws, err := call[spec.Result](ctx, "fit", job, nil)
+	reported, reply, err := call[spec.Result](ctx, "fit", job, nil)
 	if err != nil {
 		return nil, err
 	}
 	result := &Result{Result: reported, Draws: map[string][][]float64{}}
 	data := &result.Job.Data
 	data.Text, data.Bytes, data.Table = job.Data.Text, job.Data.Bytes, job.Data.Table
-	chains := result.Job.Sampler.Chains
+	fillLists(result.Calibration.Minimisers, reply.Minimisers)
+	chains, draws := result.Job.Sampler.Chains, reply.Draws
 	length := len(draws) / (len(result.Summary) * chains)
 	for _, row := range result.Summary {
 		for range chains {
@@ -79,7 +80,8 @@ func Minimise(ctx context.Context, job Job) (Minimum, error) {
 
 // Calibrate returns the learning rate that Fit would use.
 func Calibrate(ctx context.Context, job Job) (Calibration, error) {
-	calibration, _, err := call[Calibration](ctx, "calibrate", job, nil)
+	calibration, reply, err := call[Calibration](ctx, "calibrate", job, nil)
+	fillLists(calibration.Minimisers, reply.Minimisers)
 	return calibration, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -39,6 +40,24 @@ func TestTheResultsJobGivesTheSameDrawsOnAnyNumberOfGoroutines(t *testing.T) {
 	calibration, err := core.Calibrate(t.Context(), smallJob())
 	if err != nil || calibration.LearningRate != first.LearningRate {
 		t.Errorf("Calibrate gave %v, %v, and Fit %v", calibration.LearningRate, err, first.LearningRate)
+	}
+}
+
+func TestEachParameterGetsItsOwnMinimisers(t *testing.T) {
+	job := smallJob()
+	job.Model.Source = "data x[2] : real\nparam z ~ normal(0, 99)\nparam a ~ normal(0, 99)\nx[1] ~ normal(z, 1)\nx[2] ~ normal(a, 1)"
+	job.Data, job.Loss.Kind = core.Data{Text: "u,v\n1,21\n2,23\n4,22\n3,25\n5,24"}, "likelihood"
+	result, err := core.Fit(t.Context(), job)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// They are resamples' means, so they lie within their own column's range.
+	z, a := result.Calibration.Minimisers["z"], result.Calibration.Minimisers["a"]
+	if len(z) != 40 || len(a) != 40 || slices.Max(z) > 5.1 || slices.Min(a) < 20.9 {
+		t.Errorf("z has %v, and a %v", z, a)
+	}
+	if calibration, _ := core.Calibrate(t.Context(), job); !reflect.DeepEqual(calibration.Minimisers, result.Calibration.Minimisers) {
+		t.Error("Calibrate and Fit differ")
 	}
 }
 

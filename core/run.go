@@ -3,41 +3,51 @@ package core
 import (
 	"context"
 	"encoding/json"
+	"maps"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"genbayes/internal/fault"
 	"genbayes/internal/job"
+	"genbayes/internal/spec"
 )
 
 type arguments map[string]any
 
-func call[T any](ctx context.Context, method string, j Job, args arguments) (value T, draws []float64, err error) {
+func call[T any](ctx context.Context, method string, j Job, args arguments) (value T, reply job.Reply, err error) {
 	r := &run{ctx: ctx, workers: make([]worker, runtime.GOMAXPROCS(0))}
 	if r.data, err = takeData(&j); err != nil {
-		return value, nil, err
+		return value, reply, err
 	}
 	argsText := []byte("{}")
 	if r.job, err = json.Marshal(j); err == nil && args != nil {
 		argsText, err = json.Marshal(args)
 	}
 	if err != nil {
-		return value, nil, fault.New(fault.Job, "The job can't be written as JSON: %v.", err)
+		return value, reply, fault.New(fault.Job, "The job can't be written as JSON: %v.", err)
 	}
 	defer r.close()
-	var reply job.Reply
 	err = r.on(&r.workers[0], func(s *job.Session) (err error) {
 		reply, err = s.Call(method, argsText, nil)
 		return err
 	})
 	if ctx.Err() != nil {
-		return value, nil, ctx.Err()
+		return value, reply, ctx.Err()
 	}
 	if err == nil {
 		err = json.Unmarshal(reply.JSON, &value)
 	}
-	return value, reply.Draws, err
+	return value, reply, err
+}
+
+// fillLists shares numbers out among equally long lists, in order of name.
+func fillLists(lists map[string]spec.Numbers, all []float64) {
+	for i, name := range slices.Sorted(maps.Keys(lists)) {
+		length := len(all) / len(lists)
+		lists[name] = all[i*length : (i+1)*length : (i+1)*length]
+	}
 }
 
 // takeData moves the data's content out of the job.

@@ -48,7 +48,7 @@ func (s *Session) calibrate() calibration {
 	if sds := p.SandwichSD(); sds != nil {
 		c.report.SandwichSD = named(params, sds)
 	}
-	// Past this many numbers, writing them out would cost more than finding them did.
+	// Past this many numbers, they would swamp the rest of a stored result.
 	const mostReported = 500_000
 	if count := len(o.Minimisers); count > 0 && count*len(params) <= mostReported {
 		c.report.Minimisers = map[string]spec.Numbers{}

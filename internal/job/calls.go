@@ -36,13 +36,15 @@ func (s *Session) Call(method string, args []byte, draws []float64) (reply Reply
 	var answer any
 	switch method {
 	case "fit":
-		answer, reply.Draws = s.fit()
+		result, draws := s.fit()
+		answer, reply.Draws, reply.Minimisers = result, draws, takeNumbers(result.Calibration.Minimisers)
 	case "evaluate":
 		answer = s.evaluateCall(r)
 	case "minimise":
 		answer = s.minimiseCall()
 	case "calibrate":
-		answer = s.calibrate().report
+		report := s.calibrate().report
+		answer, reply.Minimisers = report, takeNumbers(report.Minimisers)
 	case "prior":
 		answer = s.priorCall(r)
 	case "simulate":
@@ -66,6 +68,14 @@ func (s *Session) Call(method string, args []byte, draws []float64) (reply Reply
 	}
 	reply.JSON, err = json.Marshal(answer)
 	return reply, err
+}
+
+// takeNumbers empties the lists, and returns their numbers in the order that JSON has them.
+func takeNumbers(lists map[string]spec.Numbers) (all []float64) {
+	for _, name := range slices.Sorted(maps.Keys(lists)) {
+		all, lists[name] = append(all, lists[name]...), nil
+	}
+	return all
 }
 
 // named keys values by the names of scalars.

@@ -34,4 +34,6 @@ type Reply struct {
 	JSON []byte
 	// Draws is laid out by summary row, then chain, then draw.
 	Draws []float64
+	// Minimisers has the calibration's, whose lists in the JSON are empty. It is laid out in their order.
+	Minimisers []float64
 }

@@ -30,7 +30,9 @@ export async function createEngineOn(platform: Platform, options: EngineOptions 
     const data = job.data === undefined ? undefined : await loadData(job.data, call.signal);
     const jobText = stringify({ ...JSON.parse(rest), data: data?.settings });
     const reply = await pool.run({ job: jobText, data: data?.bytes, method, args: argsText, draws }, call);
-    return { value: JSON.parse(reply.json), draws: reply.draws, data };
+    const value = JSON.parse(reply.json);
+    if (reply.minimisers.length > 0) fillLists((value.calibration ?? value).minimisers, reply.minimisers);
+    return { value, draws: reply.draws, data };
   }
 
   /** Options other than the call's own are the method's arguments. */
@@ -97,6 +99,13 @@ function restoreNaN(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(restoreNaN);
   if (isObject(value)) for (const key of Object.keys(value)) value[key] = restoreNaN(value[key]);
   return value;
+}
+
+/** Shares numbers out among equally long lists. Go is slow to write so many as text. */
+function fillLists(lists: Record<string, number[]>, all: Float64Array): void {
+  const names = Object.keys(lists);
+  const length = all.length / names.length;
+  for (const [i, name] of names.entries()) lists[name] = Array.from(all.subarray(i * length, (i + 1) * length));
 }
 
 function describeWorkbook(reading: Reading | undefined, data?: LoadedData): void {

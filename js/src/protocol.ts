@@ -21,7 +21,7 @@ export type FromWorker =
   | { type: "spread"; phase: Progress["phase"]; shared: Uint8Array; tasks: number }
   /** With a fault, the outputs are those of the tasks before the one that failed. */
   | { type: "outputs"; outputs: Uint8Array[]; fault?: string; milliseconds: number }
-  | { type: "reply"; json: string; draws: Uint8Array; fault?: string }
+  | { type: "reply"; json: string; draws: Uint8Array; minimisers: Uint8Array; fault?: string }
   /** The new size of the worker's WebAssembly memory. */
   | { type: "grown"; bytes: number }
   /** The worker can't go on. */

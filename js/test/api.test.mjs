@@ -32,6 +32,23 @@ for (const kernel of ["simd", "portable"]) {
   });
 }
 
+test("each parameter gets its own bootstrap minimisers", async () => {
+  // Under the likelihood they are resamples' means, so they lie within their own column's range.
+  const job = {
+    model: {
+      source:
+        "data x[2] : real\nparam z ~ normal(0, 99)\nparam a ~ normal(0, 99)\nx[1] ~ normal(z, 1)\nx[2] ~ normal(a, 1)",
+    },
+    data: { text: "u,v\n1,21\n2,23\n4,22\n3,25\n5,24\n" },
+    loss: { kind: "likelihood" },
+    learningRate: { method: "bootstrap", replicates: 40 },
+  };
+  for (const { minimisers } of [await engine.calibrate(job), (await engine.fit(job)).calibration]) {
+    const within = (name, low, high) => minimisers[name].filter((x) => x > low - 0.1 && x < high + 0.1).length;
+    assert.deepEqual([within("z", 1, 5), within("a", 21, 25)], [40, 40]);
+  }
+});
+
 test("draws depend on the seed, and not on the number of workers", async () => {
   const alone = await withEngine({ workers: 1 }, (other) => other.fit(countsJob));
   // Overlapping calls start every worker, so that the last fit is really shared.

@@ -8,12 +8,14 @@ const [one, two] = [await createEngine({ workers: 1 }), await createEngine({ wor
 
 const calls: Record<string, (engine: Engine) => Promise<unknown>> = {
   "four chains": (engine) => engine.fit(job),
+  "the bootstrap, to its default precision": (engine) =>
+    engine.calibrate({ ...job, learningRate: { method: "bootstrap" } }),
   "500 bootstrap resamples": (engine) =>
     engine.calibrate({ ...job, learningRate: { method: "bootstrap", replicates: 500 } }),
 };
 for (const [what, call] of Object.entries(calls)) {
   const on = (engine: Engine) => () => seconds(() => call(engine));
-  report(`Two workers beside one on brca-cmp-dfd, ${what}`, await ratios(on(one), on(two), 3), "times as fast", {
+  report(`Two workers beside one on brca-cmp-dfd, ${what}`, await ratios(on(one), on(two)), "times as fast", {
     atLeast: 1.8,
   });
 }

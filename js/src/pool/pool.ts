@@ -20,6 +20,7 @@ export interface Request {
 export interface Reply {
   json: string;
   draws: Float64Array;
+  minimisers: Float64Array;
 }
 
 interface Call {
@@ -175,8 +176,9 @@ export class Pool {
     } else if (message.type === "outputs") this.gather(call, member, message);
     else {
       call.lead = undefined;
+      const [draws, minimisers] = [message.draws, message.minimisers].map(({ buffer }) => new Float64Array(buffer));
       if (message.fault !== undefined) call.reject(errorFrom(JSON.parse(message.fault)));
-      else call.resolve({ json: message.json, draws: new Float64Array(message.draws.buffer) });
+      else call.resolve({ json: message.json, draws, minimisers });
       this.release(call);
     }
   }

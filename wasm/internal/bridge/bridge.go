@@ -98,7 +98,9 @@ func (b *bridge) call(method string, args []byte, draws []float64) {
 		reply, err = b.session.Call(method, args, draws)
 	}
 	b.progress.flush()
-	b.send("reply", message{"json": string(reply.JSON), "draws": bytesTo(bytesOf(reply.Draws))}, err)
+	b.send("reply", message{
+		"json": string(reply.JSON), "draws": bytesTo(bytesOf(reply.Draws)), "minimisers": bytesTo(bytesOf(reply.Minimisers)),
+	}, err)
 }
 
 func (b *bridge) tasks(phase string, from, to int) {
