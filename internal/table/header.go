@@ -44,9 +44,11 @@ func (t *Table) findLayout(s sample, header *bool) layout {
 		case above.filled() > 1 && len(above.fields) == s.width:
 			return layout{header: above, start: start}
 		case above.filled() > 1:
-			panic(t.errorAt(fault.Data, s.rows[start].line, nil,
+			uneven := slices.IndexFunc(s.rows[start:], func(r record) bool { return len(r.fields) != len(above.fields) })
+			row := s.rows[start+max(uneven, 0)]
+			panic(t.errorAt(fault.Data, row.line, nil,
 				"the row has %s, but the header on %s %d has %s. Put quotes around names and numbers that hold the delimiter, or set data.header to false if that is no header.",
-				counted(len(s.rows[start].fields), "value"), t.unit(), above.line, counted(above.extent(), "name")))
+				counted(len(row.fields), "value"), t.unit(), above.line, counted(above.extent(), "name")))
 		}
 	}
 	// NumPy writes its header as a comment.

@@ -193,6 +193,7 @@ var unreadable = []struct {
 	{"a,b\n1,2\n3,4\n5,6\n7", "has 1 value", 5},
 	{"a,b\n1,5,2,5\n3,5,4,5\n", "header on line 1 has 2", 2},
 	{"a,b\n1,2,5\n1,4,5\n", "header on line 1 has 2", 2},
+	{"a,b\n1,2\n3,4,5\n6,7,5\n", "has 3 values, but the header on line 1 has 2", 3},
 	{"a,b,c\n1,2\n3,4\n", "header on line 1 has 3", 2},
 	{"\"a\nb\",c\n1,2\nWave two\n3,4\n5,6\n", "middle of the table", 4},
 	{`{"a":[1,2],"b":[1]}`, `"b" has 1 value`, 0},
