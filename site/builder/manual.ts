@@ -34,6 +34,15 @@ function renderer(): RendererObject {
       if (lang !== "json demo") return listing;
       return `${listing}<genbayes-demo><script type="application/json">${text.replaceAll("<", "\\u003c")}</script></genbayes-demo>\n`;
     },
+    // A line would otherwise break after the dashes of an option.
+    codespan({ text }) {
+      return text.length <= 20 && `<code class="short">${escapeHtml(text)}</code>`;
+    },
+    // In a crowded table, a sentence would otherwise be squeezed to a word a line, to make room for figures.
+    tablecell({ header, text, tokens }) {
+      const size = text.length <= 8 ? "short" : text.length > 40 && "long";
+      return !header && size && `<td class="${size}">${this.parser.parseInline(tokens)}</td>\n`;
+    },
     link({ href, tokens }) {
       const text = this.parser.parseInline(tokens);
       // The rest of the repository isn't part of the site.
