@@ -55,8 +55,10 @@ export function density(ordered: Float64Array, range: Interval, smoothing = 1.2)
   const width = (smoothing * 1.06 * n ** -0.2 * (quantile(ordered, 0.8413) - quantile(ordered, 0.1587))) / 2;
   if (!(width > 0)) return [];
   const [least, most] = [quantile(ordered, 0), quantile(ordered, 1)];
-  const stopsBelow = quantile(ordered, 0.03) - least < width;
-  const stopsAbove = most - quantile(ordered, 0.97) < width;
+  // A handful of draws can crowd at one end by chance.
+  const end = Math.min(0.25, Math.max(0.03, 15 / n));
+  const stopsBelow = quantile(ordered, end) - least < width;
+  const stopsAbove = most - quantile(ordered, 1 - end) < width;
   const from = Math.max(range[0], stopsBelow ? least : least - 3 * width);
   const to = Math.min(range[1], stopsAbove ? most : most + 3 * width);
   if (!(from < to)) return [];
