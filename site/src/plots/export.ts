@@ -3,7 +3,7 @@ import { type Figure, svgElement } from "./figure.js";
 const margin = 16;
 const ink = "#1c2128";
 
-/** The figure with its title and legend, dark on white, as a file that needs nothing from the page. */
+/** The figure with its title, legend and note, dark on white, as a file that needs nothing from the page. */
 export function standaloneSvg(figure: Figure, width: number): SVGElement {
   const sheet = svgElement("svg", {
     color: ink,
@@ -41,8 +41,15 @@ export function standaloneSvg(figure: Figure, width: number): SVGElement {
     }
   }
   sheet.append(drawing);
-  sheet.setAttribute("width", String(Number(drawing.getAttribute("width")) + 2 * margin));
-  sheet.setAttribute("height", String(Number(drawing.getAttribute("height")) + top + margin));
+  const drawnWidth = Number(drawing.getAttribute("width"));
+  let bottom = top + Number(drawing.getAttribute("height"));
+  // The note may be all that gives a plot its scale.
+  for (const line of figure.note?.match(new RegExp(`\\S.{0,${Math.floor(drawnWidth / 6.2)}}(?= |$)`, "g")) ?? []) {
+    bottom += 16;
+    sheet.append(svgElement("text", { x: margin, y: bottom }, line));
+  }
+  sheet.setAttribute("width", String(drawnWidth + 2 * margin));
+  sheet.setAttribute("height", String(bottom + margin));
   return sheet;
 }
 

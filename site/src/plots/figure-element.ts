@@ -96,7 +96,7 @@ export function figureGrid(figures: Figure[]) {
   const shared = figures.length > 1 && legends.size === 1;
   const layout = {
     "one-legend": shared,
-    even: figures.length === 2 || figures.length === 4,
+    even: [2, 4].includes(figures.filter((figure) => !figure.wide).length),
     level: figures.every((figure) => !figure.note),
   };
   return html`${shared ? legend(figures[0]?.keys ?? []) : nothing}

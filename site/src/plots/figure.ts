@@ -42,17 +42,21 @@ export function keysOf(runs: Run[]): Key[] {
 
 /** Plot.plot with the site's defaults. */
 export function plot(width: number, options: Plot.PlotOptions): Drawing {
-  const svg = Plot.plot({
-    width,
-    height: Math.round(Math.min(300, Math.max(180, width * 0.52))),
-    marginTop: options.y?.label ? 26 : 10,
-    marginBottom: options.x?.label ? 40 : 26,
-    marginLeft: options.y?.axis === null ? 14 : 46,
-    marginRight: 14,
-    ...options,
-    x: { label: null, tickSize: 4, tickSpacing: 70, labelAnchor: "center", labelArrow: "none", ...options.x },
-    y: { label: null, tickSize: 0, tickPadding: 6, tickSpacing: 42, grid: true, labelArrow: "none", ...options.y },
-  }) as Drawing;
+  const draw = (tickSpacing: number) =>
+    Plot.plot({
+      width,
+      height: Math.round(Math.min(300, Math.max(180, width * 0.52))),
+      marginTop: options.y?.label ? 26 : 10,
+      marginBottom: options.x?.label ? 40 : 26,
+      marginLeft: options.y?.axis === null ? 14 : 46,
+      marginRight: 14,
+      ...options,
+      x: { label: null, tickSize: 4, tickSpacing, labelAnchor: "center", labelArrow: "none", ...options.x },
+      y: { label: null, tickSize: 0, tickPadding: 6, tickSpacing: 42, grid: true, labelArrow: "none", ...options.y },
+    }) as Drawing;
+  let svg = draw(70);
+  // One tick gives an axis no scale.
+  if (svg.querySelectorAll('[aria-label="x-axis tick label"] text').length === 1) svg = draw(45);
   // A strict content security policy forbids Plot's inline style sheet; figure.css does its work.
   svg.querySelector("style")?.remove();
   // The figure is announced as one image, and Plot's labels on plain groups are not valid ARIA.

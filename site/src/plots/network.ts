@@ -47,6 +47,13 @@ export function networkFigure(title: string, nodes: string[], edges: Edge[], not
   const crowded = nodes.length > 24;
   const labelled = nodes.map((_, node) => node).filter((node) => !crowded || linked.has(node));
   const labels = nodes.map((name) => shorten(name, 12));
+  // In a crowd the edges bow inwards, or those between neighbours would be hidden by their nodes.
+  const middle = crowded ? 0.3 : 0.5;
+  const bends = edges.flatMap((edge) => [
+    { edge, x: x(edge.from), y: y(edge.from) },
+    { edge, x: middle * (x(edge.from) + x(edge.to)), y: middle * (y(edge.from) + y(edge.to)) },
+    { edge, x: x(edge.to), y: y(edge.to) },
+  ]);
   const side = (node: number) => (!crowded && Math.abs(x(node)) < 0.15 ? "middle" : x(node) >= 0 ? "start" : "end");
   return {
     title,
@@ -54,7 +61,9 @@ export function networkFigure(title: string, nodes: string[], edges: Edge[], not
     keys: signKeys(edges, "line"),
     draw(width) {
       const room = labelRoom(labels);
-      const diameter = Math.max(80, Math.min(width - 2 * room, crowded ? 460 : 120 + 18 * nodes.length));
+      // A long label near the top or the bottom takes little from the circle.
+      const fitting = labels.map((label, node) => (width - 2 * labelRoom([label])) / Math.max(0.01, Math.abs(x(node))));
+      const diameter = Math.max(80, Math.min(...fitting, crowded ? 460 : 120 + 18 * nodes.length));
       const [across, down] = [(width - diameter) / 2, crowded ? room : 30];
       const out = 1 + 26 / diameter;
       return plot(width, {
@@ -67,15 +76,15 @@ export function networkFigure(title: string, nodes: string[], edges: Edge[], not
         y: { axis: null, grid: false, domain: [-1, 1] },
         color: { type: "identity" },
         marks: [
-          Plot.link(edges, {
-            x1: (edge) => x(edge.from),
-            y1: (edge) => y(edge.from),
-            x2: (edge) => x(edge.to),
-            y2: (edge) => y(edge.to),
-            stroke: (edge) => (edge.mean < 0 ? negative : positive),
-            strokeWidth: (edge) => 0.8 + (4 * Math.abs(edge.mean)) / largest,
+          Plot.line(bends, {
+            x: "x",
+            y: "y",
+            z: (_, i) => Math.floor(i / 3),
+            curve: "basis",
+            stroke: ({ edge }) => (edge.mean < 0 ? negative : positive),
+            strokeWidth: ({ edge }) => 0.8 + ((crowded ? 2 : 4) * Math.abs(edge.mean)) / largest,
             strokeOpacity: 0.8,
-            title: (edge) => `${edge.label}: ${significant(edge.mean)}`,
+            title: ({ edge }) => `${edge.label}: ${significant(edge.mean)}`,
           }),
           Plot.dot(nodes, {
             x: (_, i) => x(i),
