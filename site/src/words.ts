@@ -64,6 +64,7 @@ export const learningRates: Record<string, Choice> = {
     name: "Coverage",
     about: "Searches for the rate at which 95% intervals cover 95% of resamples. The slowest.",
   },
+  trace: { name: "Trace rule", about: "A rough rate, for where no other method works." },
   fixed: { name: "A fixed number", about: "Your own weight on the loss. A larger one gives a narrower posterior." },
 };
 

@@ -135,6 +135,46 @@ test("every view draws, and pinned runs are overlaid", async (t) => {
   await page.getByText("From 10 data sets of 915 rows.").waitFor();
 });
 
+test("the study tries the run's own learning rate, and the checks use the table's names and scale", async (t) => {
+  const job = {
+    model: "linear-regression",
+    data: {
+      table: { cost: [2, 3, 7, 9, 20, 31], age: [1, 2, 3, 4, 5, 6] },
+      columns: { y: ["cost"], z: ["age"] },
+      transform: { y: ["log"] },
+    },
+    loss: { kind: "likelihood" },
+    learningRate: 0.5,
+  };
+  const { page } = await openWorkbench(t, fragmentOf(job));
+  await tab(page, "Predictive").click();
+  await page.getByRole("img", { name: "cost (log)", exact: true }).waitFor();
+
+  await tab(page, "Study").click();
+  await page.getByLabel("Data sets").fill("4");
+  await button(page, "Run the study").click();
+  const first = page.getByRole("group", { name: "Coverage", exact: true }).locator("tbody tr").first();
+  assert.match(await first.innerText(), /^beta\[age\]\s+A rate of 0.5\s/);
+});
+
+test("warnings and errors name the form's controls, and a failure is scrolled into view", async (t) => {
+  const job = { ...countsJob, loss: { kind: "dfd" }, sampler: { draws: 20 } };
+  const { page } = await openWorkbench(t, fragmentOf(job), { viewport: { width: 1280, height: 400 } });
+  const warnings = String(await page.locator(".results .warning").allTextContents());
+  assert.match(warnings, /“Draws a chain”/);
+  assert.doesNotMatch(warnings, /sampler\.\w/);
+
+  await dropFile(page, "zeros.csv", "n\n0\n0\n0\n");
+  await page.getByText("3 rows, 1 column").waitFor();
+  for (const attempt of ["after a change", "again"]) {
+    await page.locator("#results").evaluate((results) => results.scrollTo(0, results.scrollHeight));
+    await button(page, "Run").click();
+    const error = page.locator(".results > .error", { hasText: "set “Loss”" });
+    await error.waitFor();
+    assert.ok((await error.boundingBox()).y >= (await page.locator("#results").boundingBox()).y, attempt);
+  }
+});
+
 test("a zig-zag fit shows its path", async (t) => {
   const job = {
     model: "normal-location",
@@ -186,6 +226,7 @@ test("markup in column names and links stays text", async (t) => {
   }
   const svg = String(await downloaded(page, button(page, "Download Strongest edges of b as SVG")));
   assert.ok(svg.includes("&lt;b&gt;worry") && !svg.includes("<b>"));
+  assert.match(svg, />The edges whose means are furthest from zero/, "a download keeps its note");
 
   for (const fragment of [
     fragmentOf({ ...job, data: { ...job.data, columns: { x: ["<img src=y>"] } } }),
@@ -233,6 +274,7 @@ test("the page fits a phone, and Run turns to the result", async (t) => {
   assert.equal(await overflow(), 0);
   await run(page);
   await page.getByRole("heading", { name: "Likelihood posterior" }).waitFor();
+  assert.equal(await page.evaluate(() => scrollY), 0, "the result opens at its top, where the warnings are");
   for (const path of ["gallery.html", "manual/embedding.html"]) {
     await page.goto(site + path);
     assert.equal(await overflow(), 0, path);

@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import type { Band, PredictiveCheck, RowInfluence, Study } from "../api.js";
+import type { Band, PredictiveCheck, RowInfluence, Study, SummaryRow } from "../api.js";
 import { shorten } from "../format.js";
 import { baseline, colour, type Figure, grey, type Key, labelRoom, plot } from "./figure.js";
 import { extent } from "./statistics.js";
@@ -102,8 +102,8 @@ export function rowInfluenceFigures(ranked: ReturnType<typeof rankRows>): Figure
   const rows = ranked.filter((_, i) => i < 500 || i % stride === 0);
   const scatter = (x: "line" | "loss", label: string) => (width: number) =>
     plot(width, {
-      x: { label },
-      y: { label: "Shift, in posterior sds", zero: true },
+      x: { label, inset: 6 },
+      y: { label: "Shift, in posterior sds", zero: true, insetTop: 6 },
       marks: [
         baseline(),
         Plot.dot(rows, {
@@ -124,7 +124,7 @@ export function rowInfluenceFigures(ranked: ReturnType<typeof rankRows>): Figure
     },
     {
       title: "Influence against misfit",
-      note: "A robust loss leaves outliers at the lower right: they fit badly, and move nothing.",
+      note: "Outliers are on the right. Under a robust loss, their shift doesn't grow with their loss.",
       draw: scatter("loss", "The row's loss"),
     },
   ];
@@ -154,8 +154,9 @@ function wilson(share: number, trials: number) {
   return { low: (share + k / 2 - reach) / (1 + k), high: (share + k / 2 + reach) / (1 + k) };
 }
 
-export function coverageFigure(study: Study, names: string[]): Figure {
+export function coverageFigure(study: Study, parameters: SummaryRow[]): Figure {
   const { methods } = study;
+  const names = parameters.map(({ name }) => name);
   const rows = methods.flatMap((method, m) =>
     method.parameters
       .filter(({ name }) => names.includes(name))
@@ -166,7 +167,7 @@ export function coverageFigure(study: Study, names: string[]): Figure {
         colour: colour(m),
       })),
   );
-  const labels = names.map((name) => shorten(name, 20));
+  const labels = parameters.map(({ label }) => shorten(label, 20));
   return {
     title: "Coverage of 95% intervals",
     note: "Each line is a 95% interval for the coverage. A calibrated method's line crosses 95%.",

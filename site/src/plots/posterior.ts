@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { Result, SummaryRow } from "../api.js";
-import { shorten, toSpread } from "../format.js";
+import { shorten } from "../format.js";
 import {
   baseline,
   canvasMark,
@@ -150,7 +150,11 @@ export function traceFigure(result: Result, row: SummaryRow): Figure {
         y: { domain: extent(pooled(result, row.name), 0.03) },
         marks: [
           canvasMark((context, x, y) => {
-            Object.assign(context, { globalAlpha: 0.6, lineWidth: 0.7, lineJoin: "round" });
+            Object.assign(context, {
+              globalAlpha: 0.6,
+              lineWidth: (chains[0]?.length ?? 0) < 300 ? 1.3 : 0.7,
+              lineJoin: "round",
+            });
             chains.forEach((chain, i) => {
               context.strokeStyle = colour(i);
               strokeChain(context, chain, x, y);
@@ -180,15 +184,19 @@ function cloud(width: number, runs: Run[], a: Named, b: Named, over: Plot.Markis
     ),
   });
   const dots = canvasMark((context, x, y) => {
-    context.globalAlpha = 0.25;
-    clouds.forEach((points, i) => {
-      context.fillStyle = runs[i]?.colour ?? grey;
-      for (const point of points) {
-        context.beginPath();
-        context.arc(x(point[0]), y(point[1]), 1.5, 0, 2 * Math.PI);
-        context.fill();
-      }
-    });
+    context.globalAlpha = Math.min(0.8, Math.max(0.25, 400 / all.length));
+    // The runs take turns, or the last would hide the others.
+    const turn = 50;
+    for (let from = 0; clouds.some((points) => from < points.length); from += turn) {
+      clouds.forEach((points, i) => {
+        context.fillStyle = runs[i]?.colour ?? grey;
+        for (const point of points.slice(from, from + turn)) {
+          context.beginPath();
+          context.arc(x(point[0]), y(point[1]), 1.5, 0, 2 * Math.PI);
+          context.fill();
+        }
+      });
+    }
   });
   return plot(width, {
     height: Math.round(Math.min(380, width * 0.8)),
@@ -261,6 +269,11 @@ export function pathFigure(run: Run, { time, values }: Path, a: Named, b?: Named
     const turns = pointsOf(values[a.name] ?? [], values[b.name] ?? [], Infinity);
     return {
       title: `Path of ${a.label} and ${b.label}`,
+      keys: [
+        { label: "Draws", colour: run.colour, shape: "dot" },
+        { label: "Path", colour: line.stroke },
+      ],
+      wide: true,
       draw: (width) => cloud(width, [run], a, b, [Plot.line(turns, line)], turns),
     };
   }
@@ -269,8 +282,4 @@ export function pathFigure(run: Run, { time, values }: Path, a: Named, b?: Named
     title: `Path of ${a.label}`,
     draw: (width) => plot(width, { x: { label: "Time" }, marks: [Plot.line(turns, line)] }),
   };
-}
-
-export function estimateInWords(row: SummaryRow): string {
-  return `${toSpread(row.mean, row.sd)} (95%: ${toSpread(row.q025, row.sd)} to ${toSpread(row.q975, row.sd)})`;
 }

@@ -1,9 +1,9 @@
 import { html, nothing } from "lit";
 import type { DataSpec, Inspection, Reading, TablePreview, Transform } from "../api.js";
-import type { Problem } from "../engine.js";
 import { plural, shorten } from "../format.js";
 import { problemNote, table, warningNotes } from "../parts.js";
 import { asOptions, checkField, fileButton, type Option, patched, selectField } from "./fields.js";
+import { forTheForm, inFormWords } from "./form-words.js";
 import { openFile, usePasted } from "./opening.js";
 import type { Store } from "./store.js";
 
@@ -30,16 +30,6 @@ export function readingInWords(reading: Reading): string {
   const between = delimiters.find(([mark]) => mark === reading.delimiter)?.[1];
   const found = [between && `separated by ${between}`, reading.decimal === "," && "with decimal commas", header];
   return `Read as ${reading.encoding?.toUpperCase().replace("WINDOWS", "Windows") ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
-}
-
-/** The engine tells a program how to map columns in JSON. Here there are controls for it. */
-export function forTheForm(problem: Problem | undefined): Problem | undefined {
-  return (
-    problem && {
-      ...problem,
-      message: problem.message.replace(/Say which to use in the job's data.*/s, "Choose the columns under Data."),
-    }
-  );
 }
 
 function previewTable({ columns, head }: TablePreview) {
@@ -143,11 +133,11 @@ function loadedData(store: Store, data: DataSpec) {
   return html`
     <p class="data-name"><strong>${store.work.dataName}</strong> <span class="hint">${size}</span></p>
     ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, columns: undefined })) : nothing}
-    ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes].join(" ")}</p>` : nothing}
+    ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes.map(inFormWords)].join(" ")}</p>` : nothing}
     ${variables.map((variable) => variableFields(variable, data, current, names, edit))}
     ${data.intercept || variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
     ${orphans.length ? html`<button @click=${forget}>Forget the settings of ${shorten(orphans.join(", "), 20)}</button>` : nothing}
-    ${problemNote(forTheForm(dataProblem))} ${warningNotes(inspection?.warnings ?? [])} ${readingFields(data, names, edit)}
+    ${problemNote(forTheForm(dataProblem))} ${warningNotes(inspection?.warnings.map(forTheForm) ?? [])} ${readingFields(data, names, edit)}
   `;
 }
 

@@ -4,6 +4,7 @@ import { valueIn } from "../element.js";
 import { problemNote } from "../parts.js";
 import { type Choice, learningRates, losses, nameOf, samplers } from "../words.js";
 import { numberField, type Option, patched, selectField } from "./fields.js";
+import { forTheForm } from "./form-words.js";
 import type { Store } from "./store.js";
 
 type NumberKey<T> = { [K in keyof T]-?: NonNullable<T[K]> extends number ? K : never }[keyof T];
@@ -115,6 +116,6 @@ export function methodPanel(store: Store) {
   ];
   return html`<section class="panel" aria-labelledby="method-heading">
     <h2 id="method-heading">Method <a href="manual/losses.html">Which loss?</a></h2>
-    ${fields ?? html`<p class="hint">The choices appear once the model has been read.</p>`} ${problemNote(methodProblem)}
+    ${fields ?? html`<p class="hint">The choices appear once the model has been read.</p>`} ${problemNote(forTheForm(methodProblem))}
   </section>`;
 }

@@ -6,8 +6,8 @@ import { problemNote, warningNotes } from "../parts.js";
 import type { Run } from "../plots/figure.js";
 import { swatch } from "../plots/figure-element.js";
 import { losses, nameOf, rateInWords, samplers } from "../words.js";
-import { forTheForm } from "./data-panel.js";
 import { showDialog } from "./dialogs.js";
+import { forTheForm } from "./form-words.js";
 import { liveProgress } from "./progress.js";
 import { mostPins, type Store } from "./store.js";
 import { influenceView, predictiveView } from "./views/checks.js";
@@ -37,10 +37,12 @@ export class Results {
   #choices: Choices = { filter: "", pages: {}, values: {} };
   #screen: Screen | undefined;
   #pins: Run[] | undefined;
+  #seen: { pane?: Store["pane"]; failure?: Store["fit"] } = {};
 
   constructor(readonly store: Store) {}
 
   render() {
+    this.#showNews();
     const { fit, live, work, findings } = this.store;
     const waiting = work.job.data ? "Press Run to fit the model." : "Add data, then press Run.";
     const started = fit !== undefined || findings.inspection === undefined;
@@ -48,6 +50,17 @@ export class Results {
       ${fit?.slow ? liveProgress(live) : nothing} ${problemNote(forTheForm(fit?.problem))}
       ${work.current ? this.#result(work.current) : html`<p class="empty">${started ? "The posterior will appear here." : waiting}</p>`}
     </section>`;
+  }
+
+  /** Errors and warnings are at the top, so a failure, or a turn from the setup, scrolls there. */
+  #showNews() {
+    const { fit, pane } = this.store;
+    const failure = fit?.state === "failed" ? fit : undefined;
+    if ((failure && failure !== this.#seen.failure) || (pane === "results" && this.#seen.pane === "setup")) {
+      scrollTo(0, 0);
+      document.querySelector("#results")?.scrollTo(0, 0);
+    }
+    this.#seen = { pane, failure };
   }
 
   #result(run: Run) {
@@ -64,7 +77,7 @@ export class Results {
       plural(result.data.observations, "observation"),
       rateInWords(result),
       nameOf(samplers, result.sampler.kind),
-      duration(result.seconds),
+      duration(result.seconds).replace(" ", "\u00a0"),
     ];
     const full = !store.pinned && store.work.pins.length >= mostPins;
     return html`<header class="result-head">
@@ -77,7 +90,7 @@ export class Results {
           <button @click=${() => showDialog("export")}>Download</button>
         </div>
       </header>
-      ${warningNotes(result.warnings)} ${this.#pinned()} ${this.#tabs(offered, view)}
+      ${warningNotes(result.warnings.map(forTheForm))} ${this.#pinned()} ${this.#tabs(offered, view)}
       <div class="view" role="tabpanel" id="view" aria-label=${view.name}>${keyed(view, view.render(this.#screen))}</div>`;
   }
 

@@ -18,7 +18,7 @@ ${scriptJson(job)}
 }
 
 export async function iframeSnippet(job: ModelJob): Promise<string> {
-  return `<iframe src="${await jobLink(job, "frame.html")}" title="A Bayesian fit" width="100%" height="520" loading="lazy"></iframe>`;
+  return `<iframe src="${await jobLink(job, "frame.html")}" title="A Bayesian fit" width="100%" height="520" style="border: 0" loading="lazy"></iframe>`;
 }
 
 export function scriptSnippet(job: ModelJob): string {

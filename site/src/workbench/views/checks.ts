@@ -13,13 +13,25 @@ import {
 import { evenly, extent } from "../../plots/statistics.js";
 import type { View } from "./view.js";
 
+/** Checks are on the model's scale, so a column's name says how it was transformed. */
+function scaledName({ job, data }: Result, column: string): string {
+  const [, steps] =
+    Object.entries(job.data.transform ?? {}).find(([name]) => data.variables[name]?.includes(column)) ?? [];
+  return steps?.length ? `${column} (${steps.join(", ")})` : column;
+}
+
 export const predictiveView: View = {
   name: "Predictive",
   render(screen) {
     const show = ({ marginals, correlations, density, warnings, replicates }: PredictiveCheck) => {
       const { items, key, controls } = screen.page("checks", marginals, 6, (marginal) => marginal.name);
       const figures = () =>
-        items.map((band) => marginalFigure([{ band, label: "Model, with 95% band", colour: screen.alone.colour }]));
+        items.map((band) =>
+          marginalFigure(
+            [{ band, label: "Model, with 95% band", colour: screen.alone.colour }],
+            scaledName(screen.result, band.name),
+          ),
+        );
       const joint = () => [
         ...(density && !marginals[0]?.discrete ? [fittedDensityFigure(density)] : []),
         ...(correlations.length ? [correlationFigure(correlations)] : []),
@@ -50,7 +62,7 @@ async function influenceCurves(engine: Engine, result: Result, options: CallOpti
     at.map((x) => [x]),
     options,
   );
-  return { column: marginal.name, at, meanShift };
+  return { column: scaledName(result, marginal.name), at, meanShift };
 }
 
 export const influenceView: View = {

@@ -24,7 +24,7 @@ export const calibrationView: View = {
       ["Learning rate", significant(learningRate)],
       ["Monte Carlo error", standardError ? significant(standardError, 2) : undefined],
       ["Resamples", replicates ? whole(replicates) : undefined],
-      ["With no minimum", dropped ? whole(dropped) : undefined],
+      ["Resamples left out", dropped ? whole(dropped) : undefined],
       ["Coverage", coverage ? `${significant(100 * coverage)}%` : undefined],
     ])}
       <p>${learningRates[method]?.about} ${reason}</p>

@@ -1,12 +1,13 @@
-import { html } from "lit";
+import { html, type TemplateResult } from "lit";
 import type { Result } from "../../api.js";
-import { duration, significant, whole } from "../../format.js";
+import { duration, significant, toSpread, whole } from "../../format.js";
 import { summaryTable, table } from "../../parts.js";
 import { swatch } from "../../plots/figure-element.js";
-import { densityFigure, estimateInWords, intervalFigure, pairFigure, traceFigure } from "../../plots/posterior.js";
+import { densityFigure, intervalFigure, pairFigure, traceFigure } from "../../plots/posterior.js";
 import { nameOf, samplers } from "../../words.js";
 import { readingInWords } from "../data-panel.js";
 import { type Option, selectField } from "../fields.js";
+import { inFormWords } from "../form-words.js";
 import { facts, pairsOf, type Screen, type View } from "./view.js";
 
 /** The prior's draws, when they come. An improper prior has none, and the densities are drawn without it. */
@@ -29,7 +30,7 @@ export const summaryView: View = {
     const densities = () =>
       plotted.items.map(({ name, label }) => densityFigure(screen.runs, name, { title: label, prior: prior?.[name] }));
     return html`${plotted.controls} ${screen.figures([plotted.key, prior], densities)} ${listed.controls} ${summaryTable(listed.items)}
-      <p class="hint">${[readingInWords(data), ...data.notes].join(" ")}</p>`;
+      <p class="hint">${[readingInWords(data), ...data.notes.map(inFormWords)].join(" ")}</p>`;
   },
 };
 
@@ -105,10 +106,15 @@ export const compareView: View = {
   render(screen) {
     const { runs } = screen;
     const { items, controls } = screen.pageOfRows("comparison", 25);
-    const line = (label: string, cell: (result: Result) => string) => [label, ...runs.map((run) => cell(run.result))];
+    const line = (label: string, cell: (result: Result) => string | TemplateResult) => [
+      label,
+      ...runs.map((run) => cell(run.result)),
+    ];
     const estimate = (name: string) => (result: Result) => {
       const row = result.summary.find((candidate) => candidate.name === name);
-      return row ? estimateInWords(row) : "–";
+      if (!row) return "–";
+      const [mean, low, high] = [row.mean, row.q025, row.q975].map((value) => toSpread(value, row.sd));
+      return html`${mean} <small class="hint">${low} to ${high}</small>`;
     };
     const rows = [
       ...items.map((row) => line(row.label, estimate(row.name))),
@@ -118,7 +124,7 @@ export const compareView: View = {
       line("Warnings", (result) => result.warnings.map((warning) => warning.code).join(", ") || "None"),
     ];
     const head = ["Run", ...runs.map((run) => html`${swatch(run)} ${run.label}`)];
-    return html`${controls} ${table("The runs side by side", head, rows)}
-      <p class="hint">Pinned runs are also drawn over each other under Summary, Intervals and Pairs.</p>`;
+    return html`${controls} ${table("The runs side by side", head, rows, "numbers comparison")}
+      <p class="hint">Each estimate is the posterior mean, over its central 95% interval. Pinned runs are also drawn over each other under Summary, Intervals and Pairs.</p>`;
   },
 };

@@ -1,0 +1,47 @@
+// The engine's messages name the keys of a job. In the workbench there are controls for them.
+
+const controls: Record<string, string> = {
+  "data.columns": "the chosen columns",
+  "data.decimal": "“Decimal mark”",
+  "data.delimiter": "“Separator”",
+  "data.encoding": "“Encoding”",
+  "data.frequency": "“Frequency column”",
+  "data.header": "“Header row”",
+  "data.intercept": "“Add an intercept”",
+  "data.transform": "the transform",
+  "learningRate.replicates": "“Resamples”",
+  "loss.exponent": "“Kernel exponent”",
+  "loss.kind": "“Loss”",
+  "loss.lengthScale": "“Length scale”",
+  "loss.power": "“Power”",
+  "loss.rank": "“Kernel rank”",
+  "loss.simulations": "“Simulations”",
+  "sampler.blocks": "“Blocks”",
+  "sampler.chains": "“Chains”",
+  "sampler.draws": "“Draws a chain”",
+  "sampler.kind": "“Sampler”",
+  "sampler.spacing": "“Spacing”",
+  "sampler.subsample": "“Rows a proposal”",
+  "sampler.targetAccept": "the NUTS sampler's “Target acceptance”",
+  "sampler.warmup": "“Warm-up”",
+};
+
+export function inFormWords(message: string): string {
+  return (
+    message
+      .replace(
+        /Say which to use in the job's data.*|To choose the columns yourself, set data\.columns\./s,
+        "Choose the columns under Data.",
+      )
+      .replace(/^data\.columns/, "The job")
+      .replace("data.header to true", "data.header to Yes")
+      .replace("data.header to false", "data.header to No")
+      // A column's name is quoted, and may look like a key.
+      .replace(/(^| )(\w+\.\w+)/g, (_, before, key) => before + (controls[key] ?? key))
+  );
+}
+
+/** A problem or a warning, in the form's words. */
+export function forTheForm<T extends { message: string } | undefined>(said: T): T {
+  return said && { ...said, message: inFormWords(said.message) };
+}
