@@ -18,8 +18,8 @@ type Compiler struct {
 	scratch  []float64 // shared by the loops
 	// Slices that a kernel reads by address pass through here, which keeps them off the stack.
 	held struct {
-		out, weights []float64
-		left, right  [][]float64
+		out, second, weights []float64
+		left, right          [][]float64
 	}
 }
 
@@ -84,21 +84,35 @@ func (c *Compiler) Combine(out []float64, columns [][]float64, weights []float64
 		target.PlainProducts{}.Combine(out, columns, weights)
 		return
 	}
+	c.combine(simd.Combine, out, out, columns, weights[:len(columns)])
+}
+
+// CombineTwo is Combine for two equally long sums, whose weights come one list after the other. It reads the columns once.
+func (c *Compiler) CombineTwo(first, second []float64, columns [][]float64, weights []float64) {
+	if second = second[:len(first)]; c.machine == nil {
+		c.Combine(first, columns, weights)
+		c.Combine(second, columns, weights[len(columns):])
+		return
+	}
+	c.combine(simd.CombineTwo, first, second, columns, weights[:2*len(columns)])
+}
+
+func (c *Compiler) combine(which int, out, second []float64, columns [][]float64, weights []float64) {
 	checkLengths(columns, len(out))
-	c.held.out, c.held.right, c.held.weights = out, columns, weights[:len(columns)]
+	c.held.out, c.held.second, c.held.right, c.held.weights = out, second, columns, weights
 	// The processor fetches ahead in only so many long columns at once.
 	const long, mostLong = 256, 12
 	group := len(columns)
 	if len(out) >= long {
 		group = mostLong
 	}
-	for which := simd.Combine; which == simd.Combine || len(columns) > 0; which = simd.AddCombined {
-		count := min(group, len(columns))
+	for first := 0; first == 0 || first < len(columns); first += max(group, 1) {
+		own, start := columns[first:min(first+group, len(columns))], address(weights)+8*uint32(first)
 		c.frame = simd.ProductFrame{
-			Out: address(out), Left: address(weights), Right: address(columns), RightEnd: addressPast(columns[:count]), Rows: uint32(len(out)),
+			Out: address(out), Left: start, Right: address(own), RightEnd: addressPast(own), Rows: uint32(len(out)),
+			SecondOut: address(second), SecondLeft: start + 8*uint32(len(columns)),
 		}
-		c.multiply(which)
-		columns, weights = columns[count:], weights[count:]
+		c.multiply(which + min(first, 1))
 	}
 }
 

@@ -278,6 +278,17 @@ func TestLargeTablesAreConsistent(t *testing.T) {
 	}
 }
 
+// Wide sums run two at a time, with an odd one left over, in tiles. The rows come by the plain path.
+func TestWideNetworksMatchTheirDefinitions(t *testing.T) {
+	for _, rows := range []int{9, 3101} {
+		b := randomSetup(t, "ising-network", 11, rows, spec.Loss{Kind: "dfd"})
+		terms := checkConsistent(t, build(t, b.Setup), b.theta, b.Table.Weights)
+		if got, want := terms[rows-1], b.term(b.rows[rows-1], b.Table.Weights); !graphtest.Near(got, want, 1e-10) {
+			t.Errorf("the last of %d rows is %g, not %g", rows, got, want)
+		}
+	}
+}
+
 func TestFiniteRankKernelsApproachTheFullOne(t *testing.T) {
 	for _, source := range []string{"tanh-tilt", "gaussian-mixture", "linear-regression", ordinalModel, latticeModel, "com-poisson"} {
 		b := randomSetup(t, source, 2, 40, spec.Loss{Kind: "ksd"})

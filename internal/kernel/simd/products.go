@@ -4,21 +4,24 @@ import "slices"
 
 // ProductFrame holds the arguments of the functions of Products. Left and Right are the addresses
 // of slice headers, and LeftEnd and RightEnd those just past them. Combine's Left holds its weights.
-type ProductFrame struct{ Out, Left, LeftEnd, Right, RightEnd, Rows, RightCount uint32 }
+type ProductFrame struct{ Out, Left, LeftEnd, Right, RightEnd, Rows, RightCount, SecondOut, SecondLeft uint32 }
 
-// The functions of Products, in order. AddCombined adds to Out what Combine would write there.
+// The functions of Products, in order. Combine writes one sum, and CombineTwo a second
+// from the same columns. Each is followed by a function that adds to what is there.
 const (
-	Combine = iota
-	AddCombined
-	Dots
+	Combine    = 0
+	CombineTwo = 2
+	Dots       = 4
 )
 
 // Products returns a module with Combine and Dots as package target describes them.
 // V8 issues all of a block's loads before its arithmetic, so a block's totals and loads together must fit fifteen registers.
 func Products() []byte {
 	m := &module{}
-	m.export(combine(false))
-	m.export(combine(true))
+	for sums, widths := range [][]int{{6, 2, 1}, {4, 1}} {
+		m.export(combine(sums+1, widths, false))
+		m.export(combine(sums+1, widths, true))
+	}
 	m.export(dots())
 	return m.bytes()
 }
@@ -31,39 +34,46 @@ func (f *function) multiplyAdd(total int) {
 	f.set(total)
 }
 
-func combine(adding bool) *function {
+func combine(sums int, widths []int, adding bool) *function {
 	f := newFunction(takesFrame)
-	out, columnsEnd, end, at := f.frame(0), f.frame(4), f.bytesOf(5), f.local(typeI32)
+	outs, columnsEnd, end, at := []int{f.frame(0), f.frame(7)}, f.frame(4), f.bytesOf(5), f.local(typeI32)
 	block := func(width int, load, store opcode) {
-		totals, weights, columns := f.vectors(width), f.frame(1), f.frame(3)
-		for i := 0; adding && i < width; i++ {
-			f.plus(out, at)
-			f.memory(load, 16*i)
+		totals, weights, columns := f.vectors(sums*width), []int{f.frame(1), f.frame(8)}, f.frame(3)
+		for i := 0; adding && i < len(totals); i++ {
+			f.plus(outs[i/width], at)
+			f.memory(load, 16*(i%width))
 			f.set(totals[i])
 		}
 		f.while(columns, columnsEnd, sliceSize, func() {
-			f.get(weights)
-			f.memory(vLoadSplat, 0)
-			weight := f.keep(typeV128)
-			f.advance(weights, 8)
+			var factors, values []int
+			for _, weight := range weights[:sums] {
+				f.get(weight)
+				f.memory(vLoadSplat, 0)
+				factors = append(factors, f.keep(typeV128))
+				f.advance(weight, 8)
+			}
 			f.field(columns, 0)
 			f.get(at)
 			f.op(opI32Add)
 			address := f.keep(typeI32)
-			for i, total := range totals {
+			for i := range width {
 				f.get(address)
 				f.memory(load, 16*i)
-				f.get(weight)
+				values = append(values, f.keep(typeV128))
+			}
+			for i, total := range totals {
+				f.get(values[i%width])
+				f.get(factors[i/width])
 				f.multiplyAdd(total)
 			}
 		})
 		for i, total := range totals {
-			f.plus(out, at)
+			f.plus(outs[i/width], at)
 			f.get(total)
-			f.memory(store, 16*i)
+			f.memory(store, 16*(i%width))
 		}
 	}
-	for _, width := range []int{6, 2, 1} {
+	for _, width := range widths {
 		f.while(at, end, 16*width, func() { block(width, vLoad, vStore) })
 	}
 	f.ifBelow(at, end, func() { block(1, vLoadZero, vStoreLane) })

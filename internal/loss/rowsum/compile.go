@@ -52,6 +52,7 @@ func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, t
 			s.add(&part{features: lookUp(columns, in.features)}, in, columns, &coefficients)
 		}
 	}
+	s.couple(&coefficients)
 	s.coefficientNodes, s.coefficients = coefficients.Nodes, c.Map(g, params, coefficients.Nodes)
 	s.allocate()
 	s.Reweight(nil)
@@ -172,6 +173,9 @@ func (s *Sum) allocate() {
 	linears, widest := 0, 1
 	for _, p := range slices.Concat(s.plain, s.merged) {
 		linears, widest = max(linears, len(p.linears)), max(widest, len(p.uniforms)+1)
+		if p.leads {
+			linears = max(linears, 2)
+		}
 		work := 3 * len(p.template.shapes.g.Order([]graph.Node{p.template.root}, nil))
 		for _, m := range p.linears {
 			widest, work = max(widest, len(m.features)), work+4*len(m.features)
@@ -187,5 +191,5 @@ func (s *Sum) allocate() {
 	s.tileRows = 1024 * min(max(cachedNumbers/1024/widest, 1), 4)
 	rows := min(s.tileRows, len(s.Table.Weights))
 	s.linears, s.slopes = kernel.NewColumns(linears, rows), kernel.NewColumns(linears, rows)
-	s.numbers, s.totals, s.single = make([]float64, widest), make([]float64, widest), make([][]float64, 1)
+	s.numbers, s.totals, s.few = make([]float64, 2*widest), make([]float64, 2*widest), make([][]float64, 2)
 }

@@ -25,7 +25,7 @@ type Sum struct {
 	// Scratch.
 	values, numbers, totals []float64
 	linears, slopes         [][]float64
-	window, single          [][]float64
+	window, few             [][]float64
 }
 
 // matrix is a linear sum: numbers of coefficients, and their features' columns.
@@ -41,6 +41,9 @@ type part struct {
 	linears  []matrix
 	features [][]float64
 	columns  [][]float64 // the loop's: the weight, the linear sums, the features
+
+	// leads says that the next part's linear sum has the same features as this one's, so that the two run as one.
+	leads bool
 
 	cellOf      [][]int32 // for each merged term, each row's cell
 	cellWeights []float64
@@ -93,8 +96,13 @@ func (s *Sum) Eval(theta, grad []float64) (total float64) {
 	}
 	for first := 0; first < len(s.inForce) && s.plain != nil; first += s.tileRows {
 		weights := s.inForce[first:min(first+s.tileRows, len(s.inForce))]
-		for _, p := range s.plain {
-			total += s.evalPart(p, first, weights, seeds, grad != nil)
+		for i := 0; i < len(s.plain); i++ {
+			if p := s.plain[i]; p.leads {
+				i++
+				total += s.evalCouple(p, s.plain[i], first, weights, seeds, grad != nil)
+			} else {
+				total += s.evalPart(p, first, weights, seeds, grad != nil)
+			}
 		}
 	}
 	if grad != nil {
@@ -103,8 +111,10 @@ func (s *Sum) Eval(theta, grad []float64) (total float64) {
 	return total
 }
 
-func (s *Sum) gather(coefficients []int32) []float64 {
-	numbers, values := s.numbers[:len(coefficients)], s.values
+func (s *Sum) gather(coefficients []int32) []float64 { return s.gatherInto(s.numbers, coefficients) }
+
+func (s *Sum) gatherInto(out []float64, coefficients []int32) []float64 {
+	numbers, values := out[:len(coefficients)], s.values
 	for i, k := range coefficients {
 		numbers[i] = values[k]
 	}
@@ -135,6 +145,10 @@ func (s *Sum) prepare(p *part, first int, lead []float64) [][]float64 {
 		s.compiler.Combine(s.linears[i][:rows], s.from(m.features, first, rows), s.gather(m.coefficients))
 		p.columns[1+i] = s.linears[i]
 	}
+	return s.loopColumns(p, first, lead)
+}
+
+func (s *Sum) loopColumns(p *part, first int, lead []float64) [][]float64 {
 	if p.columns[0] = lead; first == 0 {
 		return p.columns
 	}
@@ -145,19 +159,23 @@ func (s *Sum) prepare(p *part, first int, lead []float64) [][]float64 {
 	return s.window
 }
 
-func (s *Sum) evalPart(p *part, first int, weights, seeds []float64, withGradient bool) float64 {
-	rows, columns := len(weights), s.prepare(p, first, weights)
-	if !withGradient {
+// runLoop returns a part's value. For a gradient it also seeds the uniforms, and stores the slopes in the linear sums.
+func (s *Sum) runLoop(p *part, columns, slopes [][]float64, seeds []float64, withGradient bool) float64 {
+	if rows := len(columns[0]); withGradient {
+		p.template.gradientLoop().Run(rows, columns, s.gather(p.uniforms), slopes, s.totals)
+		scatter(seeds, p.uniforms, s.totals[1:])
+	} else {
 		p.template.valueLoop().Run(rows, columns, s.gather(p.uniforms), nil, s.totals)
-		return s.totals[0]
 	}
-	p.template.gradientLoop().Run(rows, columns, s.gather(p.uniforms), s.slopes, s.totals)
-	value := s.totals[0]
-	scatter(seeds, p.uniforms, s.totals[1:])
-	for i := range p.linears {
+	return s.totals[0]
+}
+
+func (s *Sum) evalPart(p *part, first int, weights, seeds []float64, withGradient bool) float64 {
+	rows, value := len(weights), s.runLoop(p, s.prepare(p, first, weights), s.slopes, seeds, withGradient)
+	for i := 0; withGradient && i < len(p.linears); i++ {
 		m := &p.linears[i]
-		s.single[0] = s.slopes[i][:rows]
-		s.compiler.Dots(s.totals, s.single, s.from(m.features, first, rows))
+		s.few[0] = s.slopes[i][:rows]
+		s.compiler.Dots(s.totals, s.few[:1], s.from(m.features, first, rows))
 		scatter(seeds, m.coefficients, s.totals)
 	}
 	return value
@@ -185,6 +203,6 @@ func (s *Sum) Rows(theta []float64, first int, out []float64) {
 
 func (s *Sum) addRows(p *part, first int, totals []float64) {
 	columns := s.prepare(p, first, totals)
-	s.single[0] = totals
-	p.template.rowLoop().Run(len(totals), columns, s.gather(p.uniforms), s.single, nil)
+	s.few[0] = totals
+	p.template.rowLoop().Run(len(totals), columns, s.gather(p.uniforms), s.few, nil)
 }

@@ -114,14 +114,17 @@ func TestProductsAgree(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		rows := rng.IntN(70) + 300*int(seed%2) // long columns are combined a few at a time
 		left, right := randomColumns(rng, rng.IntN(6), rows), randomColumns(rng, rng.IntN(30), rows)
-		weights := graphtest.Normals(rng, len(right))
-		var combined, dots [2][]float64
+		weights := graphtest.Normals(rng, 2*len(right))
+		var combined, two, dots [2][]float64
 		for k, c := range both {
 			combined[k], dots[k] = slices.Repeat([]float64{7}, rows+1), slices.Repeat([]float64{7}, len(left)*len(right)+1)
 			c.Combine(combined[k][:rows], right, weights)
+			two[k] = slices.Repeat([]float64{7}, 2*rows+2)
+			c.CombineTwo(two[k][:rows], two[k][rows+1:], right, weights)
 			c.Dots(dots[k], left, right)
 		}
 		agree(t, "combined row", seed, combined[0], combined[1])
+		agree(t, "row of two", seed, two[0], two[1])
 		agree(t, "dot", seed, dots[0], dots[1])
 	}
 }
