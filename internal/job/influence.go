@@ -37,9 +37,6 @@ func (s *Session) influenced(r request, on *Session, mostDraws int) influence.Po
 	var args struct{ LearningRate float64 }
 	r.read(&args)
 	l := on.needLoss()
-	if _, simulated := l.(interface{ StandardError([]float64) float64 }); simulated {
-		panic(fault.New(fault.Loss, "Influence needs each row's exact term, and this job's loss is estimated by simulation."))
-	}
 	const budget, fewestDraws = 4e10, 50 // about two seconds
 	p := influence.Posterior{
 		Loss: l, Rate: args.LearningRate, Products: s.compiler, Progress: func(fraction float64) { s.progress("summarise", fraction) },

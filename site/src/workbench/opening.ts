@@ -7,7 +7,7 @@ import { replaceModel } from "./model-panel.js";
 import type { Store } from "./store.js";
 
 const firstExample = "com-poisson";
-/** The engine's limit, checked here too so that a huge file is never read into memory. */
+/** Half the engine's limit, because the page also keeps and saves a copy. A larger file is never read into memory. */
 const largestFile = 256 * 2 ** 20;
 
 export async function openExample(store: Store, name: string): Promise<void> {
