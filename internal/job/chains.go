@@ -46,13 +46,13 @@ type plan struct {
 }
 
 func (p *plan) encode() []byte {
-	return pack(p, p.knees, slices.Concat(p.modes...), p.covariance, p.extra)
+	return pack(p, slices.Concat(p.modes...), p.covariance, p.extra)
 }
 
 func decodePlan(data []byte, parameters int) *plan {
 	p := new(plan)
 	arrays := unpack(data, p)
-	p.approximation, p.extra = approximation{knees: arrays[0], modes: linalg.Rows(arrays[1], parameters), covariance: arrays[2]}, arrays[3]
+	p.modes, p.covariance, p.extra = linalg.Rows(arrays[0], parameters), arrays[1], arrays[2]
 	return p
 }
 

@@ -48,7 +48,7 @@ func (s *Session) chainOptions(p *plan) sample.Options {
 // chainOf runs an algorithm in unconstrained space.
 func chainOf(algorithm func(target.Func, sample.Options, *rand.Rand) (sample.Chain, error)) func(*Session, *plan, int, *rand.Rand) ([]float64, chainReport) {
 	return func(s *Session, p *plan, index int, rng *rand.Rand) ([]float64, chainReport) {
-		sp := s.needSpace(p.knees)
+		sp := s.needSpace(p.Knees)
 		logDensity, o := sp.logDensity(s.adjusted(p), p.Rate), s.chainOptions(p)
 		o.Start, o.OnDraw = p.start(index, logDensity, rng), s.watch(index, sp.constrain)
 		chain := must(algorithm(logDensity, o, rng))

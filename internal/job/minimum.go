@@ -143,7 +143,7 @@ func (s *Session) refuseRunaways(p *plan, draws []float64, diverged bool) {
 	if len(p.modes) == 0 || !s.canFall() {
 		return
 	}
-	sp, o, count := s.needSpace(p.knees), p.Options, len(s.model.Params)
+	sp, o, count := s.needSpace(p.Knees), p.Options, len(s.model.Params)
 	energy := negated(sp.logDensity(s.adjusted(p), p.Rate))
 	atMode := energy(p.modes[0], nil)
 	deep := atMode - 1e3*(1+math.Abs(atMode))

@@ -20,7 +20,7 @@ type pilot struct {
 func (s *Session) runPilot(p *plan) pilot {
 	const points, affordable = 64, 3e6
 	n, rng := len(s.model.Params), s.random("pilot", 0)
-	logDensity := s.needSpace(p.knees).logDensity(s.adjusted(p), p.Rate)
+	logDensity := s.needSpace(p.Knees).logDensity(s.adjusted(p), p.Rate)
 	if len(p.covariance) == n*n && n <= 20 && loss.Cost(s.loss) > affordable {
 		found := pilot{centre: p.modes[0], covariance: p.covariance}
 		for chain := range 8 {

@@ -57,7 +57,7 @@ func pseudoMarginalChain(s *Session, p *plan, index int, rng *rand.Rand) ([]floa
 	if p.Adjustment != nil {
 		estimated = p.Adjustment.Apply(estimated, s.compiler)
 	}
-	sp, o, starts := s.needSpace(p.knees), s.chainOptions(p), linalg.Rows(p.extra, count)
+	sp, o, starts := s.needSpace(p.Knees), s.chainOptions(p), linalg.Rows(p.extra, count)
 	logDensity := sp.logDensity(estimated, p.Rate)
 	o.Start, o.OnDraw = starts[rng.IntN(len(starts))], s.watchEvery(10, index, sp.constrain)
 	chain := must(sample.PseudoMarginal(func(u []float64) float64 { return logDensity(u, nil) }, stored, o, rng))

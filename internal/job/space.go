@@ -18,12 +18,12 @@ type space struct {
 }
 
 // needSpace returns the space with these knees, or with none if they are nil.
-func (s *Session) needSpace(knees []float64) *space {
+func (s *Session) needSpace(knees []knee) *space {
 	m := s.needModel()
 	charts := make([]model.Chart, len(m.Params))
 	for j, p := range m.Params {
 		if charts[j].Domain = p.Domain; knees != nil {
-			charts[j].Knee = knees[j]
+			charts[j].Knee, charts[j].Root = knees[j].At, knees[j].Root
 		}
 	}
 	if s.space == nil || !slices.Equal(s.space.charts, charts) {

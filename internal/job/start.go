@@ -62,7 +62,7 @@ func (s *Session) startingPoints() [][]float64 {
 
 // approximation is a rough picture of the posterior in unconstrained space, for samplers to start from.
 type approximation struct {
-	knees []float64
+	Knees []knee
 	// modes holds those that were found of nearly the greatest height, the highest first.
 	modes [][]float64
 	// covariance is Laplace's at the highest: a matrix, or only its diagonal.
@@ -101,7 +101,7 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64, only
 	slices.SortStableFunc(found, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
 	best := found[0]
 	var a approximation
-	a.knees, a.piled = s.chooseKnees(sp, energy, best)
+	a.Knees, a.piled = s.chooseKnees(sp, energy, best)
 	var modes [][]float64
 	for _, r := range found {
 		// A mode that is lower by this much holds too little mass to send a chain to.
@@ -109,11 +109,11 @@ func (s *Session) approximate(f target.Func, rate float64, known []float64, only
 			modes = append(modes, slices.Clone(sp.constrain(r.X)))
 		}
 	}
-	sp = s.needSpace(a.knees)
+	sp = s.needSpace(a.Knees)
 	for _, mode := range modes {
 		a.modes = append(a.modes, sp.unconstrain(mode))
 	}
-	if a.knees != nil {
+	if a.Knees != nil {
 		if best = s.findMode(negated(sp.logDensity(f, rate)), a.modes[0], rate); best.Unbounded {
 			panic(s.unbounded("so there is no posterior", sp.constrain(best.X)))
 		}

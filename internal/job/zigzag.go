@@ -109,7 +109,7 @@ func (s *Session) stretched(p *plan, from pilot) (points [][]float64) {
 		far := slices.Clone(from.centre)
 		linalg.AddScaled(far, -factor, from.centre)
 		linalg.AddScaled(far, factor, u)
-		theta := slices.Clone(s.needSpace(p.knees).constrain(far))
+		theta := slices.Clone(s.needSpace(p.Knees).constrain(far))
 		if a := p.Adjustment; a != nil {
 			offset := slices.Clone(theta)
 			linalg.AddScaled(offset, -1, a.Centre)
@@ -148,7 +148,7 @@ func (s *Session) needZigzag(p *plan) (*zigzag.Sampler, error) {
 		setup.Options = &p.Loss
 		problem.Loss = loss.Expectations(setup)
 	} else {
-		near := append([][]float64{slices.Clone(s.needSpace(p.knees).constrain(z.centre))}, slices.DeleteFunc(s.stretched(p, z.pilot), s.outsideDomain)...)
+		near := append([][]float64{slices.Clone(s.needSpace(p.Knees).constrain(z.centre))}, slices.DeleteFunc(s.stretched(p, z.pilot), s.outsideDomain)...)
 		if problem.Loss, err = loss.Expand(setup, s.needLoss(), p.Options.Subsample > 0, near); err != nil {
 			return nil, err
 		}
@@ -167,7 +167,7 @@ func (s *Session) needZigzag(p *plan) (*zigzag.Sampler, error) {
 
 // zigzagProblem writes the prior, and the parameters at which the loss is taken, in unconstrained space.
 func (s *Session) zigzagProblem(p *plan, z zigzagPlan) (zigzag.Problem, error) {
-	m, charts := s.model, s.needSpace(p.knees).charts
+	m, charts := s.model, s.needSpace(p.Knees).charts
 	g := m.Graph
 	constrain := func(u []graph.Node) (theta, logSlopes []graph.Node) {
 		for j, chart := range charts {
@@ -213,7 +213,7 @@ func zigzagChain(s *Session, p *plan, index int, rng *rand.Rand) ([]float64, cha
 	built, err := s.needZigzag(p)
 	s.checkZigzag(err)
 	count, skeleton := len(s.model.Params), 0
-	sp, o, starts := s.needSpace(p.knees), s.chainOptions(p), decodeZigzagPlan(p.extra, count).points
+	sp, o, starts := s.needSpace(p.Knees), s.chainOptions(p), decodeZigzagPlan(p.extra, count).points
 	o.Start, o.OnDraw = starts[rng.IntN(len(starts))], s.watchEvery(10, index, sp.constrain)
 	if index == 0 {
 		skeleton = p.Options.Skeleton

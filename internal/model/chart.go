@@ -14,6 +14,8 @@ type Chart struct {
 	// Otherwise it is Knee × log(1 + exp(u)), which is exponential near the bound and linear past
 	// the knee. That spares a parameter piled against its bound the steep wall that exp gives it.
 	Knee float64
+	// Root, with a knee, takes the square root of that logarithm, so that u is linear in the distance's square.
+	Root bool
 }
 
 // bound returns the one finite end of the domain, and the direction from it into the domain.
@@ -45,6 +47,10 @@ func (c Chart) Nodes(g *graph.Graph, u, knee graph.Node) (x, logSlope graph.Node
 	case c.Domain.Finite():
 		x = g.Shift(g.Scale(c.Domain.Hi-end, g.Apply(graph.InvLogit, u)), end)
 		return x, g.Sub(u, g.Scale(2, g.Apply(graph.Log1pExp, u)))
+	case c.Root:
+		soft := g.Apply(graph.Max, g.Apply(graph.Log1pExp, u), g.Const(1e-300)) // its logarithm must stay finite
+		x = g.Shift(g.Scale(direction, g.Mul(knee, g.Apply(graph.Sqrt, soft))), end)
+		return x, g.Sub(g.Sub(u, soft), g.Scale(0.5, g.Apply(graph.Log, soft)))
 	case c.Knee > 0:
 		soft := g.Apply(graph.Log1pExp, u)
 		return g.Shift(g.Scale(direction, g.Mul(knee, soft)), end), g.Sub(u, soft)
@@ -60,10 +66,20 @@ func (c Chart) Constrain(u float64) float64 {
 		return u
 	case c.Domain.Finite():
 		return end + (c.Domain.Hi-end)*graph.Compute(graph.InvLogit, 0, u, 0, 0)
+	case c.Root:
+		return end + direction*c.Knee*math.Sqrt(graph.Compute(graph.Log1pExp, 0, u, 0, 0))
 	case c.Knee > 0:
 		return end + direction*c.Knee*graph.Compute(graph.Log1pExp, 0, u, 0, 0)
 	}
 	return end + direction*math.Exp(u)
+}
+
+// softplus returns log(1 + exp(u)) at a distance from the bound.
+func (c Chart) softplus(distance float64) float64 {
+	if c.Root {
+		return distance / c.Knee * distance / c.Knee
+	}
+	return distance / c.Knee
 }
 
 // Unconstrain is the inverse of Constrain.
@@ -75,7 +91,8 @@ func (c Chart) Unconstrain(x float64) float64 {
 	case c.Domain.Finite():
 		return math.Log(distance / (c.Domain.Hi - x))
 	case c.Knee > 0:
-		return distance/c.Knee + math.Log(-math.Expm1(-distance/c.Knee))
+		soft := c.softplus(distance)
+		return soft + math.Log(-math.Expm1(-soft))
 	default:
 		return math.Log(distance)
 	}
@@ -89,6 +106,8 @@ func (c Chart) Slope(x float64) float64 {
 		return 1
 	case c.Domain.Finite():
 		return distance * (c.Domain.Hi - x) / (c.Domain.Hi - end)
+	case c.Root:
+		return -direction * c.Knee * c.Knee * math.Expm1(-c.softplus(distance)) / (2 * distance)
 	case c.Knee > 0:
 		return -direction * c.Knee * math.Expm1(-distance/c.Knee)
 	default:

@@ -185,7 +185,10 @@ func TestATruncatedPriorIsNormalised(t *testing.T) {
 
 func TestChartsAgreeWithThemselves(t *testing.T) {
 	below := domain.Domain{Name: "real", Lo: math.Inf(-1), Hi: 2}
-	for _, c := range []Chart{{Domain: domain.Real}, {Domain: domain.Positive}, {domain.Positive, 0.3}, {below, 0}, {below, 2}, {Domain: domain.Domain{Lo: -1, Hi: 3}}} {
+	for _, c := range []Chart{
+		{Domain: domain.Real}, {Domain: domain.Positive}, {Domain: below}, {Domain: domain.Domain{Lo: -1, Hi: 3}},
+		{domain.Positive, 0.3, false}, {below, 2, false}, {domain.Positive, 0.3, true}, {below, 2, true},
+	} {
 		g := graph.New()
 		u := g.Input(graph.Param)
 		x, logSlope := c.Nodes(g, u, g.Const(c.Knee))
