@@ -16,7 +16,7 @@ const DISPATCHER = Uint8Array.of(
 /** Instantiates a Go program, with what wasm/internal/machine expects to find. */
 export async function instantiateGo(go: Go, program: WebAssembly.Module): Promise<WebAssembly.Instance> {
   // With one thread, a background collection gets no turn until the program allocates again. Until
-  // then every write of a pointer goes through its barrier, which can halve the speed of a sampler.
+  // then every write of a pointer goes through its barrier, which slows each step of a sampler.
   go.env = { ...go.env, GODEBUG: "gcstoptheworld=1" };
   const table = new WebAssembly.Table({ element: "anyfunc", initial: 0 });
   const dispatcher = new WebAssembly.Instance(new WebAssembly.Module(DISPATCHER), { env: { table } });
