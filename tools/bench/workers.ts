@@ -3,6 +3,8 @@ import { createEngine, type Engine } from "genbayes";
 import { caseJob } from "./lib/cases.js";
 import { ratios, report, seconds } from "./lib/measure.js";
 
+// One pair's ratio can be off by more than the gap between the target and 2.
+const pairs = 15;
 const job = caseJob("brca-cmp-dfd");
 const [one, two] = [await createEngine({ workers: 1 }), await createEngine({ workers: 2 })];
 
@@ -15,7 +17,6 @@ const calls: Record<string, (engine: Engine) => Promise<unknown>> = {
 };
 for (const [what, call] of Object.entries(calls)) {
   const on = (engine: Engine) => () => seconds(() => call(engine));
-  report(`Two workers beside one on brca-cmp-dfd, ${what}`, await ratios(on(one), on(two)), "times as fast", {
-    atLeast: 1.8,
-  });
+  const gains = await ratios(on(one), on(two), pairs);
+  report(`Two workers beside one on brca-cmp-dfd, ${what}`, gains, "times as fast", { atLeast: 1.8 });
 }
