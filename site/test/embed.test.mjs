@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import {
   countsJob,
+  editor,
   folderOf,
   hostPolicy,
   newPage,
@@ -22,6 +23,9 @@ async function hostPage(t, body, files = {}) {
   await page.goto(host.url);
   return { page, site };
 }
+
+const source = "const scale = 1\ndata x : real\nparam mu ~ normal(0, scale)\nx ~ normal(mu, 1)";
+const job = { model: { source }, data: { table: { x: [2, 4] } }, loss: { kind: "likelihood" }, learningRate: 1 };
 
 const resultCount = (page, count) => page.waitForFunction((wanted) => window.results.length >= wanted, count);
 
@@ -56,8 +60,6 @@ test("demos on another origin wait to be seen, share one engine, and keep their 
 });
 
 test("an editable demo refits as its model and its slider change", async (t) => {
-  const source = "const scale = 1\ndata x : real\nparam mu ~ normal(0, scale)\nx ~ normal(mu, 1)";
-  const job = { model: { source }, data: { table: { x: [2, 4] } }, loss: { kind: "likelihood" }, learningRate: 1 };
   const { page } = await hostPage(
     t,
     `<genbayes-demo editable sliders="scale 0.5 2 0.5"><script type="application/json">${JSON.stringify(job)}</script></genbayes-demo>`,
@@ -75,6 +77,26 @@ test("an editable demo refits as its model and its slider change", async (t) => 
   await typeModel(page, source.replace("normal(mu", "normal(nu"));
   assert.equal(await page.locator(".cm-lintRange-error").textContent(), "nu");
   assert.ok("mu" in (await summary(page)), "the last result stays");
+});
+
+test("the host's shortcuts hear no key of the editor or a slider, except those that lead out", async (t) => {
+  const { page } = await hostPage(t, '<genbayes-demo editable sliders="scale 1 2 1" src="job.json"></genbayes-demo>', {
+    "job.json": JSON.stringify(job),
+  });
+  await page.evaluate(() => {
+    window.heard = new Set();
+    for (const type of ["keydown", "keypress", "keyup"])
+      document.addEventListener(type, (event) => window.heard.add(event.key));
+  });
+  await editor(page).press("End");
+  await page.keyboard.type(" # s/f");
+  await page.keyboard.press("Escape");
+  await page.keyboard.press("Tab");
+  await page.getByRole("slider", { name: "scale" }).press("ArrowRight");
+  await page.getByRole("link", { name: "Open in the workbench" }).press("n");
+  assert.deepEqual(await page.evaluate(() => [...window.heard]), ["Escape", "Tab", "n"]);
+  assert.match(await editor(page).textContent(), /# s\/f/);
+  assert.equal(await page.getByRole("slider", { name: "scale" }).inputValue(), "2");
 });
 
 test("a demo that can't run says why, and runs once it is put right", async (t) => {

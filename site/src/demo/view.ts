@@ -18,6 +18,16 @@ import tokens from "../styles/tokens.css" with { type: "text" };
 import { Follower } from "../task.js";
 import { type Programme, programmeOf } from "./programme.js";
 
+/**
+ * A page turns off its shortcuts while a box has the focus, but can't see one inside a shadow root. So the keys of the
+ * editor and the sliders stop at the demo, except the two that lead out of it.
+ */
+function keepKey(event: KeyboardEvent): void {
+  const control = event.composedPath()[0] as HTMLElement;
+  const takesKeys = control.isContentEditable || control instanceof HTMLInputElement;
+  if (takesKeys && event.key !== "Tab" && event.key !== "Escape") event.stopPropagation();
+}
+
 /** The inside of a <genbayes-demo>. */
 export class DemoView extends LitElement {
   static override styles = [tokens, controls, figures, demo].map(unsafeCSS);
@@ -34,6 +44,11 @@ export class DemoView extends LitElement {
     (options) => this.#play(options),
     () => this.requestUpdate(),
   );
+
+  constructor() {
+    super();
+    for (const type of ["keydown", "keypress", "keyup"] as const) this.addEventListener(type, keepKey);
+  }
 
   /** Reads the element's attributes, and plays what they name. */
   load(host: HTMLElement): void {
