@@ -2,16 +2,14 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { built, folderOf, newPage, serveFor } from "./harness.mjs";
+import { built, folderOf, newPage, onPath, serveFor } from "./harness.mjs";
 
-const onPath = (...names) =>
-  names.find((name) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name))));
 const patience = { timeout: 240_000 };
 
 async function listen(server) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { after } from "node:test";
 import { gzipSync } from "node:zlib";
 import { serve } from "../../js/src/cli/serve.ts";
@@ -10,11 +10,17 @@ import { root } from "../../tools/build/files.ts";
 
 export const built = join(root, "build/site");
 
+export const embeddingGuide = readFileSync(join(root, "docs/embedding.md"), "utf8");
+
 /** The policies that the docs give, read from the docs, so that the tests hold them to their word. */
 export const [sitePolicy, hostPolicy] = Array.from(
-  readFileSync(join(root, "docs/embedding.md"), "utf8").matchAll(/^Content-Security-Policy: (.+)$/gm),
+  embeddingGuide.matchAll(/^Content-Security-Policy: (.+)$/gm),
   (match) => match[1],
 );
+
+/** The first of these programs that is installed. */
+export const onPath = (...names) =>
+  names.find((name) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name))));
 
 export const browser = await launchChromium();
 after(() => browser.close());
@@ -43,9 +49,9 @@ export function folderOf(t, files = {}) {
 
 /**
  * A page in a fresh profile. The test fails if any page of the profile throws or breaks its content security policy.
- * `page.requests` lists the addresses that it asks for.
+ * `page.requests` lists the addresses that it asks for. Where others' scripts run too, `isOurs` picks the errors that count.
  */
-export async function newPage(t, options = {}) {
+export async function newPage(t, options = {}, isOurs = () => true) {
   const context = await browser.newContext({
     viewport: { width: 1280, height: 900 },
     serviceWorkers: "block",
@@ -53,7 +59,7 @@ export async function newPage(t, options = {}) {
   });
   context.setDefaultTimeout(45_000);
   const [faults, requests] = [[], []];
-  context.on("weberror", (event) => faults.push(event.error().stack));
+  context.on("weberror", (event) => isOurs(event.error()) && faults.push(event.error().stack || event.error().message));
   context.on("console", (message) => /Content Security Policy/i.test(message.text()) && faults.push(message.text()));
   context.on("request", (request) => request.url().startsWith("http") && requests.push(request.url()));
   await context.addInitScript(() => {

@@ -1,0 +1,94 @@
+// Builds each recipe of the embedding guide, as it is printed, with the tool that it is for.
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { join } from "node:path";
+import { test } from "node:test";
+import { promisify } from "node:util";
+import { editor, embeddingGuide, folderOf, newPage, onPath, played, serveFor, serveSite } from "./harness.mjs";
+
+/** The code blocks under one of the guide's headings. */
+function blocksOf(heading, site) {
+  const [section] = embeddingGuide.split(`\n### ${heading}\n`)[1].split("\n### ");
+  return Array.from(section.matchAll(/^(`{3,})\w+\n(.*?)^\1$/gms), (match) =>
+    match[2].replaceAll("https://example.org/genbayes/", site),
+  );
+}
+
+const mkdocsSite = (theme, page, settings = "") => ({
+  "mkdocs.yml": `site_name: Host\ntheme: { name: ${theme}, font: false, highlightjs: false }\n${settings}`,
+  "docs/index.md": `# First\n\n${page}`,
+  "docs/next.md": "# Next\n",
+});
+
+const sphinxSite = (theme, [settings, page]) => ({
+  "conf.py": `html_theme = "${theme}"\nhtml_theme_options = {"navigation_with_keys": True}\n${settings}`,
+  "index.rst": `First\n=====\n\n${page}\n.. toctree::\n\n   next\n`,
+  "next.rst": "Next\n====\n",
+});
+
+const mkdocs = { heading: "MkDocs", command: "mkdocs build --site-dir out" };
+const sphinx = { heading: "Sphinx", command: "sphinx-build . out" };
+const quarto = { heading: "Quarto", command: "quarto render" };
+const quartoProject = (type) => `project: { type: ${type}, output-dir: out }\n`;
+
+const recipes = {
+  MkDocs: { ...mkdocs, files: ([page]) => mkdocsSite("mkdocs", page) },
+  "MkDocs Material": { ...mkdocs, files: ([page]) => mkdocsSite("material", page) },
+  "MkDocs, from its settings": {
+    ...mkdocs,
+    since: 1.5,
+    files: ([page, settings]) => mkdocsSite("mkdocs", page.replace(/<script.*\n/, ""), settings),
+  },
+  "Sphinx Alabaster": { ...sphinx, files: (blocks) => sphinxSite("alabaster", blocks) },
+  "Sphinx Furo": { ...sphinx, files: (blocks) => sphinxSite("furo", blocks) },
+  "Sphinx Read the Docs": { ...sphinx, files: (blocks) => sphinxSite("sphinx_rtd_theme", blocks) },
+  "a Quarto website": {
+    ...quarto,
+    files: ([page]) => ({ "_quarto.yml": quartoProject("website"), "index.qmd": page }),
+  },
+  "a self-contained Quarto page": {
+    ...quarto,
+    files: ([page]) => ({ "_quarto.yml": `${quartoProject("default")}embed-resources: true\n`, "index.qmd": page }),
+  },
+  "a self-contained Pandoc page, from the Quarto recipe": {
+    heading: "Quarto",
+    command: "pandoc index.md --self-contained --include-in-header head.html --metadata title=Host -o out/index.html",
+    files: ([page]) => ({ "index.md": page, "head.html": page.match(/<script.*<\/script>/s)[0], "out/index.html": "" }),
+  },
+};
+
+const execute = promisify(execFile);
+
+async function whyNot(program, since) {
+  if (!onPath(program)) return `${program} isn't installed`;
+  const version = since && (await execute(program, ["--version"])).stdout.match(/\d+\.\d+/)[0];
+  return since && version.localeCompare(String(since), "en", { numeric: true }) < 0 && `${program} is before ${since}`;
+}
+
+for (const [name, { heading, command, since, files }] of Object.entries(recipes)) {
+  const [program, ...args] = command.split(" ");
+
+  test(`a demo runs, and can be typed in, in ${name}`, async (t) => {
+    const reason = await whyNot(program, since);
+    if (reason) return t.skip(reason);
+    const site = await serveSite(t);
+    // A theme may throw by itself, as Debian 12's Furo does.
+    const page = await newPage(t, {}, ({ stack }) => stack.includes(site));
+    const folder = folderOf(t, files(blocksOf(heading, site)));
+    await execute(program, args, { cwd: folder });
+    const { url } = await serveFor(t, join(folder, "out"));
+    await page.goto(url);
+    const demo = page.locator("genbayes-demo");
+    await played(demo);
+
+    // These tools search on s, f and /, and turn the page on n, p and the arrows.
+    await demo.evaluate((element) => element.toggleAttribute("editable"));
+    await editor(page).press("ControlOrMeta+Home");
+    await page.keyboard.type("# spans / fits?\n");
+    await page.keyboard.press("ArrowRight");
+    await page.waitForFunction(() => window.results.at(-1)?.job.model.source?.startsWith("# spans / fits?\n"), null, {
+      timeout: 10_000,
+    });
+    assert.equal(page.url(), url);
+  });
+}
