@@ -204,8 +204,9 @@ func (s *Session) watchEvery(every, chain int, constrain func([]float64) []float
 		}
 		p := Progress{Phase: "sample", Fraction: float64(done) / float64(total)}
 		if len(values) > 0 {
-			p.Trace = &Trace{Chain: chain, Values: map[string][]float64{}}
+			p.Trace = &Trace{Chain: chain, Values: map[string][]float64{}, Labels: map[string]string{}}
 			for j, scalar := range traced {
+				p.Trace.Labels[scalar.Name] = scalar.Label
 				for _, draw := range values {
 					p.Trace.Values[scalar.Name] = append(p.Trace.Values[scalar.Name], draw[j])
 				}

@@ -14,6 +14,7 @@ type Progress struct {
 type Trace struct {
 	Chain  int                  `json:"chain"`
 	Values map[string][]float64 `json:"values"`
+	Labels map[string]string    `json:"labels"`
 }
 
 // Host is what a session needs from the program around it. Every field may be nil.

@@ -128,8 +128,8 @@ export interface Progress {
   phase: "prepare" | "pairs" | "minimise" | "calibrate" | "sample" | "summarise" | "simulate" | "study";
   /** How much of the phase is done, from 0 to 1. */
   fraction: number;
-  /** While sampling: one chain's newest draws of the first few parameters, thinned. */
-  trace?: { chain: number; values: Record<string, number[]> };
+  /** While sampling: one chain's newest draws of the first few parameters, thinned, and their labels, by name. */
+  trace?: { chain: number; values: Record<string, number[]>; labels?: Record<string, string> };
 }
 
 export interface BuiltinModel {

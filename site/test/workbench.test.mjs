@@ -9,9 +9,11 @@ import {
   editor,
   finished,
   fragmentOf,
+  newPage,
   openWorkbench,
   run,
   select,
+  serveSite,
   summary,
   tab,
   typeModel,
@@ -102,6 +104,16 @@ test("a long fit shows its traces, leaves the editor working, and stops", async 
   await select(page, "Built-in model").selectOption("com-poisson");
   await run(page);
   assert.deepEqual(await summary(page), before);
+});
+
+test("a running fit lists its phases in order, and names its traces by column", async (t) => {
+  const sampler = { kind: "mh", draws: 100_000, spacing: 2000 };
+  const job = { model: "ising-network", data: { text: answersCsv(["cough", "fever", "rash"]) }, sampler };
+  const page = await newPage(t);
+  await page.goto((await serveSite(t)) + fragmentOf(job));
+  await page.getByRole("img", { name: /^Live trace of \w+\[fever\]$/ }).waitFor();
+  const listed = await page.getByRole("region", { name: "Progress" }).getByRole("listitem").allTextContents();
+  assert.deepEqual(listed, ["Preparing", "Minimising", "Calibrating", "Sampling"]);
 });
 
 test("every view draws, and pinned runs are overlaid", async (t) => {

@@ -1,10 +1,31 @@
 import { html } from "lit";
 import { ref } from "lit/directives/ref.js";
+import type { Progress } from "../api.js";
 import { colour } from "../plots/figure.js";
 import { strokeChain } from "../plots/posterior.js";
 import { extent } from "../plots/statistics.js";
 import { phases } from "../words.js";
-import type { Live } from "./store.js";
+
+/** What has been heard from the fit that is running. */
+export class Live {
+  latest: Progress = { phase: "prepare", fraction: 0 };
+  /** In the order in which they were first reached, since one can come round again. */
+  readonly phases = new Set([this.latest.phase]);
+  /** By the parameters' names. */
+  readonly traces = new Map<string, { label: string; chains: number[][] }>();
+
+  hear(progress: Progress): void {
+    this.latest = progress;
+    this.phases.add(progress.phase);
+    if (!progress.trace) return;
+    const { chain, values, labels } = progress.trace;
+    for (const [name, draws] of Object.entries(values)) {
+      const trace = this.traces.get(name) ?? { label: labels?.[name] ?? name, chains: [] };
+      trace.chains[chain] = (trace.chains[chain] ?? []).concat(draws);
+      this.traces.set(name, trace);
+    }
+  }
+}
 
 function paint(canvas: Element | undefined, chains: number[][]): void {
   const context = (canvas as HTMLCanvasElement | undefined)?.getContext("2d");
@@ -27,17 +48,16 @@ function paint(canvas: Element | undefined, chains: number[][]): void {
 
 /** The phases that the running fit has reached, and its chains so far. */
 export function liveProgress(live: Live) {
-  const reached = live.phases.size ? [...live.phases] : ([["prepare", 0]] as const);
   return html`<section class="live" aria-label="Progress">
     <ol>
-      ${reached.map(([phase, fraction], i) => html`<li>${phases[phase]}<progress aria-label=${phases[phase]} .value=${i < reached.length - 1 ? 1 : fraction}></progress></li>`)}
+      ${[...live.phases].map((phase) => html`<li>${phases[phase]}<progress aria-label=${phases[phase]} .value=${phase === live.latest.phase ? live.latest.fraction : 1}></progress></li>`)}
     </ol>
     <div class="live-traces">
-      ${[...live.traces]
+      ${[...live.traces.values()]
         .slice(0, 4)
         .map(
-          ([name, chains]) =>
-            html`<div>${name}<canvas role="img" aria-label="Live trace of ${name}" ${ref((canvas) => paint(canvas, chains))}></canvas></div>`,
+          ({ label, chains }) =>
+            html`<div>${label}<canvas role="img" aria-label="Live trace of ${label}" ${ref((canvas) => paint(canvas, chains))}></canvas></div>`,
         )}
     </div>
   </section>`;

@@ -1,12 +1,4 @@
-import {
-  type BuiltinModel,
-  type CallOptions,
-  createEngine,
-  type Engine,
-  type ModelJob,
-  type Progress,
-  type Result,
-} from "../api.js";
+import { type BuiltinModel, type CallOptions, createEngine, type Engine, type ModelJob, type Result } from "../api.js";
 import { type Problem, sharedEngine, toProblem } from "../engine.js";
 import { hasData, modelSpec } from "../jobs.js";
 import { colour, type Run } from "../plots/figure.js";
@@ -14,17 +6,11 @@ import { Follower, Task } from "../task.js";
 import { runName } from "../words.js";
 import { check, type Findings } from "./checker.js";
 import { Keeper } from "./keeper.js";
+import { Live } from "./progress.js";
 import type { Work } from "./saved.js";
 
 export const mostPins = 7;
 const typingPause = 200;
-
-/** What has been heard from the fit that is running. */
-export interface Live {
-  phases: Map<Progress["phase"], number>;
-  /** Name → chain → draws. */
-  traces: Map<string, number[][]>;
-}
 
 /** The workbench's state, and everything that changes it. Views only read it. */
 export class Store {
@@ -34,7 +20,7 @@ export class Store {
   models: BuiltinModel[] = [];
   findings: Findings = {};
   fit: Task<Result> | undefined;
-  live: Live = { phases: new Map(), traces: new Map() };
+  live = new Live();
   /** A failure that belongs to no panel, such as a damaged link. */
   problem: Problem | undefined;
   /** Data on another origin, which wait for the reader's consent. */
@@ -138,12 +124,12 @@ export class Store {
     const { job } = this.work;
     if (!hasData(job)) return;
     for (const task of this.#tasks) task.stop();
-    const live: Live = { phases: new Map(), traces: new Map() };
+    const live = new Live();
     const fit = this.start((engine, { signal, onProgress }) =>
       engine.fit(job, {
         signal,
         onProgress(progress) {
-          hear(live, progress);
+          live.hear(progress);
           onProgress(progress);
         },
       }),
@@ -190,17 +176,5 @@ export class Store {
     ]);
     if (busy) this.#spare ??= createEngine({ workers: 1 });
     return this.#spare ?? sharedEngine();
-  }
-}
-
-function hear({ phases, traces }: Live, { phase, fraction, trace }: Progress): void {
-  // A phase can come round again, and the one in hand is listed last.
-  phases.delete(phase);
-  phases.set(phase, fraction);
-  for (const [name, draws] of Object.entries(trace?.values ?? {})) {
-    const chains = traces.get(name) ?? [];
-    const chain = trace?.chain ?? 0;
-    chains[chain] = (chains[chain] ?? []).concat(draws);
-    traces.set(name, chains);
   }
 }

@@ -38,7 +38,7 @@ func (r *reporter) report(p job.Progress) {
 	r.latest.Phase, r.latest.Fraction, r.unsent = p.Phase, float64(r.tasksDone)+min(max(p.Fraction, 0), 1), true
 	if p.Trace != nil {
 		if r.latest.Trace == nil {
-			r.latest.Trace = &job.Trace{Chain: p.Trace.Chain, Values: map[string][]float64{}}
+			r.latest.Trace = &job.Trace{Chain: p.Trace.Chain, Values: map[string][]float64{}, Labels: p.Trace.Labels}
 		}
 		for name, values := range p.Trace.Values {
 			r.latest.Trace.Values[name] = append(r.latest.Trace.Values[name], values...)
