@@ -99,6 +99,19 @@ test("the host's shortcuts hear no key of the editor or a slider, except those t
   assert.equal(await page.getByRole("slider", { name: "scale" }).inputValue(), "2");
 });
 
+test("a drag lands under the pointer where the host scales the demo, as slides do", async (t) => {
+  const { page } = await hostPage(t, '<genbayes-demo example="dragged-outlier"></genbayes-demo>');
+  const demo = page.locator("genbayes-demo");
+  await demo.evaluate((element) => Object.assign(element.style, { transform: "scale(0.6)" }));
+  await played(demo);
+  const { x, y, width } = await page
+    .getByRole("img", { name: "The data" })
+    .getByText("20", { exact: true })
+    .boundingBox();
+  await page.mouse.click(x + width / 2, y);
+  assert.equal(await page.getByRole("slider", { name: "Place of the outliers" }).inputValue(), "20");
+});
+
 test("a demo that can't run says why, and runs once it is put right", async (t) => {
   const { page } = await hostPage(
     t,

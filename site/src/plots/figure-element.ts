@@ -50,7 +50,9 @@ class FigureElement extends PlainElement {
     if (!this.figure.onDrag) return;
     if (event.type === "pointerdown") area.setPointerCapture(event.pointerId);
     if (!area.hasPointerCapture(event.pointerId)) return;
-    const x = this.#drawing?.scale("x")?.invert?.(event.clientX - area.getBoundingClientRect().left);
+    // Slides scale the whole page, so a pixel on the screen needn't be one of the drawing's.
+    const { left, width } = area.getBoundingClientRect();
+    const x = this.#drawing?.scale("x")?.invert?.(((event.clientX - left) * area.offsetWidth) / width);
     if (typeof x === "number") this.figure.onDrag(x);
   }
 
