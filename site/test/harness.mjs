@@ -128,6 +128,12 @@ export async function downloaded(page, control) {
   return readFileSync(await download.path());
 }
 
+export async function copied(page, name) {
+  await button(page, name).click();
+  await page.getByText("Copied.").waitFor();
+  return page.evaluate(() => navigator.clipboard.readText());
+}
+
 /** A link's fragment, made as the docs describe it and not by the page's own code. */
 export const fragmentOf = (job) => `#job=1.${gzipSync(JSON.stringify(job)).toString("base64url")}`;
 

@@ -4,6 +4,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import {
   button,
+  copied,
   countsJob,
   editor,
   finished,
@@ -22,12 +23,6 @@ import {
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8").trim();
 const title = (page) => page.getByRole("textbox", { name: "Title" });
 const saved = (page) => page.locator(".saving", { hasText: "Saved in this browser" }).waitFor();
-
-async function copied(page, name) {
-  await button(page, name).click();
-  await page.getByText("Copied.").waitFor();
-  return page.evaluate(() => navigator.clipboard.readText());
-}
 
 async function savedTitles(page) {
   await button(page, "Open").click();

@@ -4,7 +4,20 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
-import { editor, embeddingGuide, folderOf, newPage, onPath, played, serveFor, serveSite } from "./harness.mjs";
+import {
+  button,
+  copied,
+  editor,
+  embeddingGuide,
+  folderOf,
+  newPage,
+  onPath,
+  openWorkbench,
+  played,
+  serveFor,
+  serveSite,
+  summary,
+} from "./harness.mjs";
 
 /** The code blocks under one of the guide's headings. */
 function blocksOf(heading, site) {
@@ -65,18 +78,21 @@ async function whyNot(program, since) {
   return since && version.localeCompare(String(since), "en", { numeric: true }) < 0 && `${program} is before ${since}`;
 }
 
-for (const [name, { heading, command, since, files }] of Object.entries(recipes)) {
-  const [program, ...args] = command.split(" ");
+/** Builds a site from its source files, serves it, and returns its address. */
+async function hosted(t, command, files) {
+  const [[program, ...args], folder] = [command.split(" "), folderOf(t, files)];
+  await execute(program, args, { cwd: folder });
+  return (await serveFor(t, join(folder, "out"))).url;
+}
 
+for (const [name, { heading, command, since, files }] of Object.entries(recipes)) {
   test(`a demo runs, and can be typed in, in ${name}`, async (t) => {
-    const reason = await whyNot(program, since);
+    const reason = await whyNot(command.split(" ")[0], since);
     if (reason) return t.skip(reason);
     const site = await serveSite(t);
     // A theme may throw by itself, as Debian 12's Furo does.
     const page = await newPage(t, {}, ({ stack }) => stack.includes(site));
-    const folder = folderOf(t, files(blocksOf(heading, site)));
-    await execute(program, args, { cwd: folder });
-    const { url } = await serveFor(t, join(folder, "out"));
+    const url = await hosted(t, command, files(blocksOf(heading, site)));
     await page.goto(url);
     const demo = page.locator("genbayes-demo");
     await played(demo);
@@ -92,3 +108,14 @@ for (const [name, { heading, command, since, files }] of Object.entries(recipes)
     assert.equal(page.url(), url);
   });
 }
+
+test("the workbench's embed snippet can be pasted into MkDocs as it is", async (t) => {
+  const reason = await whyNot("mkdocs");
+  if (reason) return t.skip(reason);
+  const { page } = await openWorkbench(t, "", { permissions: ["clipboard-read", "clipboard-write"] });
+  const { nu } = await summary(page);
+  await button(page, "Share").click();
+  await page.goto(await hosted(t, mkdocs.command, mkdocsSite("material", await copied(page, "Copy embed snippet"))));
+  await played(page.locator("genbayes-demo"));
+  assert.deepEqual((await summary(page)).nu, nu.slice(0, 5));
+});

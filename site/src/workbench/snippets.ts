@@ -8,13 +8,14 @@ function scriptJson(job: ModelJob): string {
   return oneLineLists.replaceAll("<", "\\u003c");
 }
 
+/** Without the div, Markdown would part the job from its element. */
 export function embedSnippet(job: ModelJob): string {
   return `<script type="module" src="${new URL("embed.js", siteRoot)}"></script>
-<genbayes-demo>
+<div><genbayes-demo>
 <script type="application/json">
 ${scriptJson(job)}
 </script>
-</genbayes-demo>`;
+</genbayes-demo></div>`;
 }
 
 export async function iframeSnippet(job: ModelJob): Promise<string> {
