@@ -78,10 +78,16 @@ async function whyNot(program, since) {
   return since && version.localeCompare(String(since), "en", { numeric: true }) < 0 && `${program} is before ${since}`;
 }
 
-/** Builds a site from its source files, serves it, and returns its address. */
+/** Builds a site from its source files, serves it, and returns its address. Without the theme, it skips the test. */
 async function hosted(t, command, files) {
   const [[program, ...args], folder] = [command.split(" "), folderOf(t, files)];
-  await execute(program, args, { cwd: folder });
+  try {
+    await execute(program, args, { cwd: folder });
+  } catch (error) {
+    if (/Unrecognised theme name|no theme named|no longer a hard dependency/.test(error.message))
+      return t.skip("the theme isn't installed");
+    throw error;
+  }
   return (await serveFor(t, join(folder, "out"))).url;
 }
 
@@ -93,6 +99,7 @@ for (const [name, { heading, command, since, files }] of Object.entries(recipes)
     // A theme may throw by itself, as Debian 12's Furo does.
     const page = await newPage(t, {}, ({ stack }) => stack.includes(site));
     const url = await hosted(t, command, files(blocksOf(heading, site)));
+    if (!url) return;
     await page.goto(url);
     const demo = page.locator("genbayes-demo");
     await played(demo);
@@ -115,7 +122,7 @@ test("the workbench's embed snippet can be pasted into MkDocs as it is", async (
   const { page } = await openWorkbench(t, "", { permissions: ["clipboard-read", "clipboard-write"] });
   const { nu } = await summary(page);
   await button(page, "Share").click();
-  await page.goto(await hosted(t, mkdocs.command, mkdocsSite("material", await copied(page, "Copy embed snippet"))));
+  await page.goto(await hosted(t, mkdocs.command, mkdocsSite("mkdocs", await copied(page, "Copy embed snippet"))));
   await played(page.locator("genbayes-demo"));
   assert.deepEqual((await summary(page)).nu, nu.slice(0, 5));
 });
