@@ -191,6 +191,10 @@ func (s *Session) watchEvery(every, chain int, constrain func([]float64) []float
 		return nil
 	}
 	traced := s.model.Params[:min(tracedParameters, len(s.model.Params))]
+	labels := map[string]string{}
+	for _, scalar := range traced {
+		labels[scalar.Name] = scalar.Label
+	}
 	var values [][]float64
 	return func(done, total int, x []float64) {
 		if x != nil && done%max(1, total/tracedDraws) == 0 {
@@ -204,9 +208,8 @@ func (s *Session) watchEvery(every, chain int, constrain func([]float64) []float
 		}
 		p := Progress{Phase: "sample", Fraction: float64(done) / float64(total)}
 		if len(values) > 0 {
-			p.Trace = &Trace{Chain: chain, Values: map[string][]float64{}, Labels: map[string]string{}}
+			p.Trace = &Trace{Chain: chain, Values: map[string][]float64{}, Labels: labels}
 			for j, scalar := range traced {
-				p.Trace.Labels[scalar.Name] = scalar.Label
 				for _, draw := range values {
 					p.Trace.Values[scalar.Name] = append(p.Trace.Values[scalar.Name], draw[j])
 				}
