@@ -8,14 +8,12 @@ import { phases } from "../words.js";
 
 /** What has been heard from the fit that is running. */
 export class Live {
-  latest: Progress = { phase: "prepare", fraction: 0 };
   /** In the order in which they were first reached, since one can come round again. */
-  readonly phases = new Set([this.latest.phase]);
+  readonly phases = new Set<Progress["phase"]>(["prepare"]);
   /** By the parameters' names. */
   readonly traces = new Map<string, { label: string; chains: number[][] }>();
 
   hear(progress: Progress): void {
-    this.latest = progress;
     this.phases.add(progress.phase);
     if (!progress.trace) return;
     const { chain, values, labels } = progress.trace;
@@ -47,10 +45,10 @@ function paint(canvas: Element | undefined, chains: number[][]): void {
 }
 
 /** The phases that the running fit has reached, and its chains so far. */
-export function liveProgress(live: Live) {
+export function liveProgress(live: Live, latest: Progress = { phase: "prepare", fraction: 0 }) {
   return html`<section class="live" aria-label="Progress">
     <ol>
-      ${[...live.phases].map((phase) => html`<li>${phases[phase]}<progress aria-label=${phases[phase]} .value=${phase === live.latest.phase ? live.latest.fraction : 1}></progress></li>`)}
+      ${[...live.phases].map((phase) => html`<li>${phases[phase]}<progress aria-label=${phases[phase]} .value=${phase === latest.phase ? latest.fraction : 1}></progress></li>`)}
     </ol>
     <div class="live-traces">
       ${[...live.traces.values()]

@@ -47,7 +47,7 @@ export class Results {
     const waiting = work.job.data ? "Press Run to fit the model." : "Add data, then press Run.";
     const started = fit !== undefined || findings.inspection === undefined;
     return html`<section class="results" id="results" aria-label="Results" tabindex="-1">
-      ${fit?.slow ? liveProgress(live) : nothing} ${problemNote(forTheForm(fit?.problem))}
+      ${fit?.slow ? liveProgress(live, fit.progress) : nothing} ${problemNote(forTheForm(fit?.problem))}
       ${work.current ? this.#result(work.current) : html`<p class="empty">${started ? "The posterior will appear here." : waiting}</p>`}
     </section>`;
   }
