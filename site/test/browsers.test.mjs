@@ -8,7 +8,8 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { built, folderOf, newPage, onPath, serveFor } from "./harness.mjs";
+import { onPath } from "../../tools/build/browser.ts";
+import { built, folderOf, newPage, serveFor } from "./harness.mjs";
 
 const patience = { timeout: 240_000 };
 

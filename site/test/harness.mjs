@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { after } from "node:test";
 import { gzipSync } from "node:zlib";
 import { serve } from "../../js/src/cli/serve.ts";
@@ -17,10 +17,6 @@ export const [sitePolicy, hostPolicy] = Array.from(
   embeddingGuide.matchAll(/^Content-Security-Policy: (.+)$/gm),
   (match) => match[1],
 );
-
-/** The first of these programs that is installed. */
-export const onPath = (...names) =>
-  names.find((name) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name))));
 
 export const browser = await launchChromium();
 after(() => browser.close());

@@ -4,6 +4,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { test } from "node:test";
 import { promisify } from "node:util";
+import { onPath } from "../../tools/build/browser.ts";
 import {
   button,
   copied,
@@ -11,7 +12,6 @@ import {
   embeddingGuide,
   folderOf,
   newPage,
-  onPath,
   openWorkbench,
   played,
   serveFor,

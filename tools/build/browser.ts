@@ -4,10 +4,15 @@ import { type Browser, chromium } from "playwright-core";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
+/** The path of the first program on PATH that has one of these names. */
+export function onPath(...names: string[]): string | undefined {
+  const paths = (process.env.PATH ?? "").split(delimiter).flatMap((dir) => names.map((name) => join(dir, name)));
+  return paths.find((path) => existsSync(path));
+}
+
 /** The path in CHROMIUM, a Chromium on PATH, or the one that Playwright installed. */
 export function findChromium(): string | undefined {
-  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((dir) => NAMES.map((name) => join(dir, name)));
-  return process.env.CHROMIUM ?? [...onPath, chromium.executablePath()].find((path) => existsSync(path));
+  return process.env.CHROMIUM ?? onPath(...NAMES) ?? [chromium.executablePath()].find((path) => existsSync(path));
 }
 
 export function launchChromium(): Promise<Browser> {
