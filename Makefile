@@ -85,6 +85,6 @@ $(MODULES): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@
 
-dist/job.schema.json: js/src/job.ts tools/build/schema.ts | $(MODULES)
+dist/job.schema.json: js/src/job.ts js/src/data-spec.ts tools/build/schema.ts | $(MODULES)
 	$(TSX) tools/build/schema.ts
 	@touch $@

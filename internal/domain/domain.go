@@ -24,6 +24,9 @@ var (
 	Integer  = Domain{"integer", math.Inf(-1), math.Inf(1), 1}
 	Binary   = Domain{"binary", 0, 1, 1}
 	Spin     = Domain{"spin", -1, 1, 2}
+	// The table sets the upper ends of these two: ordered categories scored from 0, and labels numbered from 1.
+	Ordinal  = Domain{"ordinal", 0, math.Inf(1), 1}
+	Category = Domain{"category", 1, math.Inf(1), 1}
 )
 
 // Discrete reports whether the domain has separate states.

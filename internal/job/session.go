@@ -116,13 +116,11 @@ func (s *Session) readTable() *table.Table {
 	if s.data == nil {
 		panic(fault.New(fault.Job, "The job has no data. Give one of data.text, data.bytes, data.table and data.url."))
 	}
-	d := s.job.Data
-	return must(table.Read(s.data, table.Options{Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding, Header: d.Header}))
+	return must(table.Read(s.data, table.OptionsOf(s.job.Data)))
 }
 
 func (s *Session) binding() table.Binding {
-	d := s.job.Data
-	return table.Binding{Columns: d.Columns, Frequency: d.Frequency, Transform: d.Transform, Intercept: d.Intercept}
+	return table.BindingOf(s.job.Data)
 }
 
 func tableVariable(v model.Variable) table.Variable {

@@ -104,45 +104,6 @@ func decodeModel(v value) (m Model) {
 	return m
 }
 
-func decodeData(v value) (d Data) {
-	given := 0
-	v.read(keys{
-		"text":  func(v value) { d.Text = v.text(); given++ },
-		"bytes": func(v value) { v.into(&d.Bytes, v.isString(), "a file's bytes in base64"); given++ },
-		"table": func(v value) {
-			v.into(&d.Table, v.isObject() || v.isArray(), "an object of columns or a list of rows")
-			given++
-		},
-		"url":  func(v value) { d.URL = v.nonEmpty(); given++ },
-		"path": func(v value) { d.Path = v.nonEmpty(); given++ },
-		"columns": func(v value) {
-			d.Columns = mapOf(v, func(v value) []string { return listOf(v, value.text) })
-		},
-		"frequency": func(v value) { d.Frequency = v.nonEmpty() },
-		"transform": func(v value) {
-			step := func(v value) string { return v.oneOf(Transforms) }
-			d.Transform = mapOf(v, func(v value) []string { return listOf(v, step) })
-		},
-		"intercept": func(v value) { d.Intercept = v.flag() },
-		"sheet":     func(v value) { d.Sheet = decodeSheet(v) },
-		"delimiter": func(v value) { d.Delimiter = v.oneOf(Delimiters) },
-		"decimal":   func(v value) { d.Decimal = v.oneOf(Decimals) },
-		"encoding":  func(v value) { d.Encoding = v.oneOf(Encodings) },
-		"header":    func(v value) { d.Header = new(v.flag()) },
-	})
-	if given > 1 {
-		panic(fault.New(fault.Job, `data takes only one of "text", "bytes", "table", "url" and "path".`))
-	}
-	return d
-}
-
-func decodeSheet(v value) Sheet {
-	if v.isString() {
-		return Sheet{Name: v.nonEmpty()}
-	}
-	return Sheet{Number: v.whole(1, math.MaxInt32)}
-}
-
 func decodeLoss(v value) (l Loss) {
 	mustNotBeBareKind(v, "kind")
 	v.read(keys{

@@ -2,10 +2,7 @@
 // The types mirror js/src/job.ts and js/src/result.ts. A zero value means "not set".
 package spec
 
-import (
-	"encoding/json"
-	"strconv"
-)
+import "encoding/json"
 
 // Version is the newest version of the job and the result.
 const Version = 1
@@ -39,46 +36,6 @@ func (m Model) MarshalJSON() ([]byte, error) {
 	}
 	type fields Model
 	return json.Marshal(fields(m))
-}
-
-// Data has at most one of Text, Bytes, Table, URL and Path, and says how to read it.
-type Data struct {
-	Text  string `json:"text,omitzero"`
-	Bytes []byte `json:"bytes,omitzero"`
-	// Table is the JSON of an object of columns or an array of rows.
-	Table json.RawMessage `json:"table,omitzero"`
-	// URL is read only by the JavaScript API, and Path only by the command line.
-	URL  string `json:"url,omitzero"`
-	Path string `json:"path,omitzero"`
-
-	// Columns maps each variable to its column names.
-	Columns map[string][]string `json:"columns,omitempty"`
-	// Frequency names a column that says how many times each row occurred.
-	Frequency string `json:"frequency,omitzero"`
-	// Transform maps a variable to its steps, in order.
-	Transform map[string][]string `json:"transform,omitempty"`
-	// Intercept puts a column of ones before the first vector of covariates.
-	Intercept bool  `json:"intercept,omitzero"`
-	Sheet     Sheet `json:"sheet,omitzero"`
-
-	Delimiter string `json:"delimiter,omitzero"`
-	Decimal   string `json:"decimal,omitzero"`
-	Encoding  string `json:"encoding,omitzero"`
-	Header    *bool  `json:"header,omitzero"`
-}
-
-// Sheet picks a workbook's sheet by name, or by number from 1.
-type Sheet struct {
-	Name   string
-	Number int
-}
-
-// MarshalJSON writes the name or the number.
-func (s Sheet) MarshalJSON() ([]byte, error) {
-	if s.Number != 0 {
-		return []byte(strconv.Itoa(s.Number)), nil
-	}
-	return json.Marshal(s.Name)
 }
 
 // Loss chooses the loss and its settings.
@@ -130,8 +87,4 @@ var (
 	LearningRateMethods = []string{"auto", "bootstrap", "asymptotic", "matsubara2022", "information", "coverage", "sandwich"}
 	SamplerKinds        = []string{"auto", "nuts", "mh", "conjugate", "zigzag", "pseudo-marginal"}
 	Metrics             = []string{"auto", "diagonal", "dense", "low-rank"}
-	Transforms          = []string{"log", "sqrt", "standardise", "normal-scores"}
-	Delimiters          = []string{",", ";", "\t", "|", " "}
-	Decimals            = []string{".", ","}
-	Encodings           = []string{"utf-8", "utf-16le", "utf-16be", "windows-1252"}
 )

@@ -77,31 +77,6 @@ type Skeleton struct {
 	Values map[string]Numbers `json:"values"`
 }
 
-// Reading says how a file was read.
-type Reading struct {
-	// Format is "delimited", "json" or "xlsx".
-	Format    string   `json:"format"`
-	Encoding  string   `json:"encoding,omitzero"`
-	Delimiter string   `json:"delimiter,omitzero"`
-	Decimal   string   `json:"decimal,omitzero"`
-	Header    bool     `json:"header"`
-	Sheet     string   `json:"sheet,omitzero"`
-	Sheets    []string `json:"sheets,omitempty"`
-	// Rows counts the data rows in the file.
-	Rows int `json:"rows"`
-	// Notes says what was skipped or converted, in sentences.
-	Notes List[string] `json:"notes"`
-}
-
-// DataReport says how a file was read and given to the model.
-type DataReport struct {
-	Reading
-	// Observations counts the rows used, frequencies included.
-	Observations Number `json:"observations"`
-	// Variables maps each variable to its coordinates' names, indicator columns included.
-	Variables map[string][]string `json:"variables"`
-}
-
 // Network is a parameter, or a report, that is indexed by pairs of coordinates.
 type Network struct {
 	Name  string       `json:"name"`
@@ -129,20 +104,6 @@ type Minimum struct {
 	Params    Params `json:"params"`
 	Loss      Number `json:"loss"`
 	Converged bool   `json:"converged"`
-}
-
-// TablePreview shows a file as it was understood.
-type TablePreview struct {
-	Reading
-	Columns List[ColumnPreview] `json:"columns"`
-	Head    List[[]string]      `json:"head"`
-}
-
-// ColumnPreview describes one column. Type is "number", "integer", "logical" or "text".
-type ColumnPreview struct {
-	Name    string `json:"name"`
-	Type    string `json:"type"`
-	Missing int    `json:"missing"`
 }
 
 // Inspection is what a job means, found without running it.

@@ -34,6 +34,11 @@ type Binding struct {
 	Absent []string
 }
 
+// BindingOf returns what a job says about columns and variables.
+func BindingOf(d spec.Data) Binding {
+	return Binding{Columns: d.Columns, Frequency: d.Frequency, Transform: d.Transform, Intercept: d.Intercept}
+}
+
 // Frame is a table as a model sees it: distinct rows, with weights.
 type Frame struct {
 	// Values is variable → coordinate → distinct row.

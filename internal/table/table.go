@@ -31,6 +31,11 @@ type Options struct {
 	Header                       *bool
 }
 
+// OptionsOf returns what a job says about reading its file.
+func OptionsOf(d spec.Data) Options {
+	return Options{Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding, Header: d.Header}
+}
+
 // Table is a file's columns. Nothing changes it once it is read.
 type Table struct {
 	columns []*column

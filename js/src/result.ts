@@ -1,4 +1,7 @@
 import type { Job, LossKind, Params, SamplerKind } from "./job.js";
+import type { DataReport } from "./reading.js";
+
+export type * from "./reading.js";
 
 export interface Warning {
   code: string;
@@ -58,30 +61,6 @@ export interface SamplerReport {
   skeleton?: { time: number[]; values: Record<string, number[]> };
 }
 
-/** How a file was read. */
-export interface Reading {
-  format: "delimited" | "json" | "xlsx";
-  encoding?: string;
-  delimiter?: string;
-  decimal?: string;
-  header: boolean;
-  sheet?: string;
-  /** Every sheet of a workbook. */
-  sheets?: string[];
-  /** Data rows in the file. */
-  rows: number;
-  /** What was skipped or converted, in sentences. */
-  notes: string[];
-}
-
-/** How a file was read and given to the model. */
-export interface DataReport extends Reading {
-  /** Observations used, frequencies included. */
-  observations: number;
-  /** Variable → the names of its coordinates, indicator columns included. */
-  variables: Record<string, string[]>;
-}
-
 /** A parameter, or a report, that is indexed by pairs of coordinates. */
 export interface Network {
   name: string;
@@ -137,12 +116,6 @@ export interface BuiltinModel {
   /** One line on what it is for. */
   about: string;
   source: string;
-}
-
-export interface TablePreview extends Reading {
-  columns: { name: string; type: "number" | "integer" | "logical" | "text"; missing: number }[];
-  /** The first rows, as they were understood. */
-  head: string[][];
 }
 
 /** What a job means, found without running it. */

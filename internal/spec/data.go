@@ -1,0 +1,96 @@
+package spec
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+
+	"genbayes/internal/fault"
+)
+
+// Data has at most one of Text, Bytes, Table, URL and Path, and says how to read it.
+type Data struct {
+	Text  string `json:"text,omitzero"`
+	Bytes []byte `json:"bytes,omitzero"`
+	// Table is the JSON of an object of columns or an array of rows.
+	Table json.RawMessage `json:"table,omitzero"`
+	// URL is read only by the JavaScript API, and Path only by the command line.
+	URL  string `json:"url,omitzero"`
+	Path string `json:"path,omitzero"`
+
+	// Columns maps each variable to its column names.
+	Columns map[string][]string `json:"columns,omitempty"`
+	// Frequency names a column that says how many times each row occurred.
+	Frequency string `json:"frequency,omitzero"`
+	// Transform maps a variable to its steps, in order.
+	Transform map[string][]string `json:"transform,omitempty"`
+	// Intercept puts a column of ones before the first vector of covariates.
+	Intercept bool  `json:"intercept,omitzero"`
+	Sheet     Sheet `json:"sheet,omitzero"`
+
+	Delimiter string `json:"delimiter,omitzero"`
+	Decimal   string `json:"decimal,omitzero"`
+	Encoding  string `json:"encoding,omitzero"`
+	Header    *bool  `json:"header,omitzero"`
+}
+
+// Sheet picks a workbook's sheet by name, or by number from 1.
+type Sheet struct {
+	Name   string
+	Number int
+}
+
+// MarshalJSON writes the name or the number.
+func (s Sheet) MarshalJSON() ([]byte, error) {
+	if s.Number != 0 {
+		return []byte(strconv.Itoa(s.Number)), nil
+	}
+	return json.Marshal(s.Name)
+}
+
+// The words that the keys of data accept.
+var (
+	Transforms = []string{"log", "sqrt", "standardise", "normal-scores"}
+	Delimiters = []string{",", ";", "\t", "|", " "}
+	Decimals   = []string{".", ","}
+	Encodings  = []string{"utf-8", "utf-16le", "utf-16be", "windows-1252"}
+)
+
+func decodeData(v value) (d Data) {
+	given := 0
+	v.read(keys{
+		"text":  func(v value) { d.Text = v.text(); given++ },
+		"bytes": func(v value) { v.into(&d.Bytes, v.isString(), "a file's bytes in base64"); given++ },
+		"table": func(v value) {
+			v.into(&d.Table, v.isObject() || v.isArray(), "an object of columns or a list of rows")
+			given++
+		},
+		"url":  func(v value) { d.URL = v.nonEmpty(); given++ },
+		"path": func(v value) { d.Path = v.nonEmpty(); given++ },
+		"columns": func(v value) {
+			d.Columns = mapOf(v, func(v value) []string { return listOf(v, value.text) })
+		},
+		"frequency": func(v value) { d.Frequency = v.nonEmpty() },
+		"transform": func(v value) {
+			step := func(v value) string { return v.oneOf(Transforms) }
+			d.Transform = mapOf(v, func(v value) []string { return listOf(v, step) })
+		},
+		"intercept": func(v value) { d.Intercept = v.flag() },
+		"sheet":     func(v value) { d.Sheet = decodeSheet(v) },
+		"delimiter": func(v value) { d.Delimiter = v.oneOf(Delimiters) },
+		"decimal":   func(v value) { d.Decimal = v.oneOf(Decimals) },
+		"encoding":  func(v value) { d.Encoding = v.oneOf(Encodings) },
+		"header":    func(v value) { d.Header = new(v.flag()) },
+	})
+	if given > 1 {
+		panic(fault.New(fault.Job, `data takes only one of "text", "bytes", "table", "url" and "path".`))
+	}
+	return d
+}
+
+func decodeSheet(v value) Sheet {
+	if v.isString() {
+		return Sheet{Name: v.nonEmpty()}
+	}
+	return Sheet{Number: v.whole(1, math.MaxInt32)}
+}
