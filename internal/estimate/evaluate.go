@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 )
 
 // A standard error needs this many independent estimates.
@@ -48,8 +49,8 @@ func (l *Loss) Evaluate(c *kernel.Compiler, theta []float64, simulations int, rn
 				squares[i] += gap * (value - mean[i])
 			}
 		}
-		linalg.AddScaled(estimate, 1, mean)
-		linalg.AddScaled(standardError, 1/float64(repeats)/float64(max(repeats-1, 1)), squares)
+		floats.Add(estimate, mean)
+		floats.AddScaled(standardError, 1/float64(repeats)/float64(max(repeats-1, 1)), squares)
 	}
 	for i, variance := range standardError {
 		standardError[i] = math.Sqrt(variance)

@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 )
 
@@ -191,7 +192,7 @@ func (f *Fixed) Eval(theta, grad []float64) (total float64) {
 		}
 		f.slope = append(f.slope[:0], grad...)
 		total += p.sum.Eval(theta, f.slope)
-		linalg.AddScaled(grad, 1, f.slope)
+		floats.Add(grad, f.slope)
 	}
 	return total
 }

@@ -3,9 +3,10 @@ package estimate
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
 )
@@ -85,7 +86,7 @@ func (q *Quadrature) pairs(theta []float64, n float64) (mean float64) {
 
 // Eval implements target.Loss.
 func (q *Quadrature) Eval(theta, grad []float64) float64 {
-	n := linalg.Sum(q.data[0])
+	n := floats.Sum(q.data[0])
 	total := n * q.pairs(theta, n)
 	for i := range quadraturePoints {
 		weight := q.at(i)

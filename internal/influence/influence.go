@@ -8,8 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
@@ -30,7 +31,7 @@ type Posterior struct {
 // that is in the data, δ is what it adds to the others; for one of weight 0, what it would add.
 func (p Posterior) changes(first, count int, visit func(draw int, change []float64)) {
 	weights := p.Loss.Weights()
-	n := linalg.Sum(weights)
+	n := floats.Sum(weights)
 	change, own := make([]float64, count), make([]float64, count)
 	for k, theta := range p.Draws {
 		if p.Progress != nil && k%16 == 0 {
@@ -81,7 +82,7 @@ func (p Posterior) MeanTerms() []float64 {
 	means, terms := make([]float64, rows), make([]float64, rows)
 	for _, theta := range p.Draws {
 		p.Loss.Rows(theta, 0, terms)
-		linalg.AddScaled(means, 1/float64(len(p.Draws)), terms)
+		floats.AddScaled(means, 1/float64(len(p.Draws)), terms)
 	}
 	return means
 }
@@ -117,7 +118,7 @@ func (p Posterior) At(first, count int) Function {
 func (f Function) Sizes() []float64 {
 	sizes := make([]float64, len(f.weights))
 	for i, weights := range f.weights {
-		sizes[i] = math.Sqrt(linalg.Dot(weights, weights) * float64(len(weights)))
+		sizes[i] = math.Sqrt(floats.Dot(weights, weights) * float64(len(weights)))
 	}
 	return sizes
 }
@@ -126,7 +127,7 @@ func (f Function) Sizes() []float64 {
 func (f Function) Shifts(quantities [][]float64) [][]float64 {
 	shifts := make([]float64, len(quantities)*len(f.weights))
 	f.Products.Dots(shifts, quantities, f.weights)
-	return linalg.Rows(shifts, len(f.weights))
+	return slices.Collect(slices.Chunk(shifts, len(f.weights)))
 }
 
 // Density returns a grid and, by row, the change there in a quantity's smoothed marginal density.
@@ -146,5 +147,5 @@ func (f Function) Density(values []float64) (grid []float64, change [][]float64)
 	}
 	all := make([]float64, len(f.weights)*points)
 	f.Products.Dots(all, f.weights, bumps)
-	return grid, linalg.Rows(all, points)
+	return grid, slices.Collect(slices.Chunk(all, points))
 }

@@ -3,7 +3,8 @@ package sample
 import (
 	"math"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/target"
 )
 
@@ -21,11 +22,11 @@ type dense struct {
 func guessedFactor(o Options) [][]float64 {
 	n := len(o.Start)
 	if len(o.Covariance) == n*n {
-		if c, ok := linalg.NewCholesky(o.Covariance, n); ok {
-			return linalg.Rows(linalg.Transpose(c.L, n, n), n)
+		if c, ok := factorise(o.Covariance, n); ok {
+			return c.lowerColumns()
 		}
 	}
-	columns := linalg.Rows(make([]float64, n*n), n)
+	columns := rows(make([]float64, n*n), n)
 	for i, scale := range guessedScales(o) {
 		columns[i][i] = scale
 	}
@@ -44,13 +45,13 @@ func (d *dense) colour(x, y, origin []float64) {
 		return
 	}
 	d.products.Combine(x, d.columns, y)
-	linalg.AddScaled(x, 1, origin)
+	floats.Add(x, origin)
 }
 
 func (d *dense) whitenGradient(out, grad []float64) {
 	if len(out) <= largestInlineProduct {
 		for k, column := range d.columns {
-			out[k] = linalg.Dot(column, grad)
+			out[k] = floats.Dot(column, grad)
 		}
 		return
 	}
@@ -75,24 +76,20 @@ func (d *dense) refit(w *window, early bool) {
 		x[i*n+i] += ridge
 		g[i*n+i] += ridge
 	}
-	c, ok := linalg.NewCholesky(g, n)
+	c, ok := factorise(g, n)
 	if !ok {
 		return
 	}
-	l, xl, inner := linalg.Rows(linalg.Transpose(c.L, n, n), n), make([]float64, n*n), make([]float64, n*n)
-	d.products.Dots(xl, l, linalg.Rows(x, n))
-	d.products.Dots(inner, l, linalg.Rows(xl, n))
-	linalg.Symmetrise(inner, n)
-	e, ok := linalg.NewEigen(inner, n)
-	if !ok || !(e.Values[0] > 0) {
+	l, xl, inner := c.lowerColumns(), make([]float64, n*n), make([]float64, n*n)
+	d.products.Dots(xl, l, rows(x, n))
+	d.products.Dots(inner, l, rows(xl, n))
+	values, columns := eigen(inner, n)
+	if values == nil || !(values[0] > 0) {
 		return
 	}
-	columns := linalg.Rows(e.Vectors, n)
 	for k, b := range columns {
-		c.SolveUpper(b)
-		for i := range b {
-			b[i] *= math.Sqrt(math.Sqrt(e.Values[k]))
-		}
+		c.solveUpper(b)
+		floats.Scale(math.Sqrt(math.Sqrt(values[k])), b)
 	}
 	d.multiply(columns)
 }
@@ -107,7 +104,7 @@ func (d *dense) rescale(scales []float64) {
 
 // multiply replaces A by A B, given the columns of B.
 func (d *dense) multiply(b [][]float64) {
-	columns := linalg.Rows(make([]float64, len(b)*len(b)), len(b))
+	columns := rows(make([]float64, len(b)*len(b)), len(b))
 	for k := range columns {
 		d.products.Combine(columns[k], d.columns, b[k])
 	}
@@ -117,7 +114,7 @@ func (d *dense) multiply(b [][]float64) {
 // scatter returns the sum of the vectors' outer products.
 func scatter(vectors [][]float64, products target.Products) []float64 {
 	n := len(vectors[0])
-	series := linalg.Rows(make([]float64, n*len(vectors)), len(vectors))
+	series := rows(make([]float64, n*len(vectors)), len(vectors))
 	for k, v := range vectors {
 		for i, value := range v {
 			series[i][k] = value

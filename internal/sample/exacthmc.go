@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // truncatedGaussian alternates a Gibbs sweep with exact Hamiltonian Monte Carlo (Pakman and Paninski 2014).
@@ -15,7 +15,7 @@ import (
 // finds such coordinates, and paths hold them still. Any choice of them leaves the target exact.
 func truncatedGaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Chain, error) {
 	n := len(shift)
-	b := &box{precision: linalg.Rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng}
+	b := &box{precision: rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng}
 	for j := range b.x {
 		b.set(j, b.x[j])
 	}
@@ -52,7 +52,7 @@ type box struct {
 
 	// moving lists the coordinates that paths move. What follows is about those alone, given the rest.
 	moving     []int
-	factor     linalg.Cholesky
+	factor     *cholesky
 	covariance [][]float64
 	// A path is mean + offset cos t + velocity sin t.
 	mean, offset, velocity []float64
@@ -77,7 +77,7 @@ func (b *box) set(j int, value float64) {
 
 func (b *box) sweep() {
 	for j, row := range b.precision {
-		mean, sd := b.x[j]+(b.shift[j]-linalg.Dot(row, b.x))/row[j], 1/math.Sqrt(row[j])
+		mean, sd := b.x[j]+(b.shift[j]-floats.Dot(row, b.x))/row[j], 1/math.Sqrt(row[j])
 		b.set(j, mean+sd*truncatedNormal((b.lo[j]-mean)/sd, (b.hi[j]-mean)/sd, b.rng))
 	}
 }
@@ -107,28 +107,40 @@ func (b *box) chooseMoving() bool {
 		b.moving = append(b.moving, j)
 	}
 	m := len(b.moving)
+	if m == 0 {
+		return true
+	}
 	block := make([]float64, 0, m*m)
 	for _, j := range b.moving {
 		for _, k := range b.moving {
 			block = append(block, b.precision[j][k])
 		}
 	}
-	var ok bool
-	b.factor, ok = linalg.NewCholesky(block, m)
-	b.covariance = linalg.Rows(b.factor.Inverse(), m)
+	factor, ok := factorise(block, m)
+	if !ok {
+		return false
+	}
+	b.factor, b.covariance = factor, rows(make([]float64, m*m), m)
+	for a, row := range b.covariance {
+		row[a] = 1
+		factor.solve(row)
+	}
 	b.mean, b.offset, b.velocity = make([]float64, m), make([]float64, m), make([]float64, m)
-	return ok
+	return true
 }
 
 // travel follows a path for a quarter of a period, and reports whether that many bounces were enough.
 // Times are held as u = tan(t/2), in which hitting a wall is a quadratic equation.
 func (b *box) travel(mostBounces int) bool {
+	if len(b.moving) == 0 {
+		return true
+	}
 	for a, j := range b.moving {
-		b.offset[a] = linalg.Dot(b.precision[j], b.x) - b.shift[j]
+		b.offset[a] = floats.Dot(b.precision[j], b.x) - b.shift[j]
 		b.velocity[a] = b.rng.NormFloat64()
 	}
-	b.factor.Solve(b.offset)
-	b.factor.SolveUpper(b.velocity)
+	b.factor.solve(b.offset)
+	b.factor.solveUpper(b.velocity)
 	for a, j := range b.moving {
 		b.mean[a] = b.x[j] - b.offset[a]
 	}
@@ -146,7 +158,7 @@ func (b *box) travel(mostBounces int) bool {
 		if axis < 0 {
 			return true
 		}
-		linalg.AddScaled(b.velocity, -2*b.velocity[axis]/b.covariance[axis][axis], b.covariance[axis])
+		floats.AddScaled(b.velocity, -2*b.velocity[axis]/b.covariance[axis][axis], b.covariance[axis])
 		left = (left - u) / (1 + left*u)
 	}
 	return false

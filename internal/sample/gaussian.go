@@ -5,21 +5,22 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/fault"
-	"genbayes/internal/linalg"
 )
 
 // Gaussian draws from the density proportional to exp(shiftᵀx − xᵀ precision x / 2) on the box
 // from lo to hi. With no finite bound, the draws are independent. o.Start may be nil.
 func Gaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Chain, error) {
 	n := len(shift)
-	factor, ok := linalg.NewCholesky(precision, n)
+	factor, ok := factorise(precision, n)
 	if !ok {
 		return Chain{}, errNotDefinite()
 	}
 	mean := slices.Clone(shift)
-	factor.Solve(mean)
-	if !finite(linalg.Dot(mean, mean)) {
+	factor.solve(mean)
+	if !finite(floats.Dot(mean, mean)) {
 		return Chain{}, errNotDefinite()
 	}
 	if slices.ContainsFunc(lo, finite) || slices.ContainsFunc(hi, finite) {
@@ -34,8 +35,8 @@ func Gaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Ch
 		for j := range x {
 			x[j] = rng.NormFloat64()
 		}
-		factor.SolveUpper(x)
-		linalg.AddScaled(x, 1, mean)
+		factor.solveUpper(x)
+		floats.Add(x, mean)
 		o.record(&chain, i, x)
 	}
 	return chain, nil

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/mat"
+
 	"genbayes/internal/sample/sampletest"
 )
 
@@ -61,7 +62,7 @@ func TestGaussianMixesFarFromItsMean(t *testing.T) {
 		for i := range mean {
 			mean[i] = 1 - float64(i%2)*sds
 		}
-		linalg.MulVec(shift, precision, mean)
+		mat.NewVecDense(n, shift).MulVec(mat.NewDense(n, n, precision), mat.NewVecDense(n, mean))
 		chain := gaussianChain(t, precision, shift, make([]float64, n), slices.Repeat([]float64{inf}, n), 1000)
 		for j := range n {
 			x := sampletest.Coordinate(chain.Draws, n, j)

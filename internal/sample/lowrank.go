@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/target"
 )
 
@@ -54,7 +55,7 @@ func (m *lowRank) apply(v, stretch []float64) {
 		along[k] *= stretch[k]
 	}
 	m.products.Combine(m.work, m.directions, along)
-	linalg.AddScaled(v, 1, m.work)
+	floats.Add(v, m.work)
 }
 
 // project returns the dot products of v with the vectors, in the start of out.
@@ -87,7 +88,7 @@ func (m *lowRank) refit(w *window, early bool) {
 	along := make([]float64, len(w.draws))
 	squares := func(vectors [][]float64, u []float64) float64 {
 		p := m.project(along, vectors[split:], u)
-		return linalg.Dot(p, p)
+		return floats.Dot(p, p)
 	}
 	for _, u := range m.leading(w.draws[:split], w.forces[:split]) {
 		scale := balancedScale(squares(w.draws, u), squares(w.forces, u))
@@ -126,10 +127,9 @@ func (m *lowRank) leading(draws, forces [][]float64) [][]float64 {
 	}
 	small := make([]float64, rank*rank)
 	m.products.Dots(small, basis, multiply(basis))
-	linalg.Symmetrise(small, rank)
-	e, _ := linalg.NewEigen(small, rank)
+	_, vectors := eigen(small, rank)
 	var directions [][]float64
-	for _, weights := range linalg.Rows(e.Vectors, rank) {
+	for _, weights := range vectors {
 		u := make([]float64, len(m.diagonal))
 		m.products.Combine(u, basis, weights)
 		directions = append(directions, u)
@@ -141,12 +141,12 @@ func (m *lowRank) leading(draws, forces [][]float64) [][]float64 {
 func (m *lowRank) orthonormalise(vectors [][]float64) [][]float64 {
 	basis := vectors[:0]
 	for _, v := range vectors {
-		before := linalg.Dot(v, v)
+		before := floats.Dot(v, v)
 		for pass := 0; pass < 2 && len(basis) > 0; pass++ {
 			m.products.Combine(m.work, basis, m.project(m.along, basis, v))
-			linalg.AddScaled(v, -1, m.work)
+			floats.Sub(v, m.work)
 		}
-		if after := linalg.Dot(v, v); after > 1e-24*before && finite(after) {
+		if after := floats.Dot(v, v); after > 1e-24*before && finite(after) {
 			scale := 1 / math.Sqrt(after)
 			for i := range v {
 				v[i] *= scale

@@ -5,7 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/target"
 )
 
@@ -102,7 +103,7 @@ func (w *walk) try() float64 {
 		return 0
 	}
 	w.x, w.proposal, w.value = w.proposal, w.x, value
-	linalg.AddScaled(w.y, 1, w.z)
+	floats.Add(w.y, w.z)
 	return 1
 }
 
@@ -147,12 +148,12 @@ func (w *walk) refit(size float64) {
 	before := (1 - share) * math.Pow(size/bestSize(n), 2)
 	if d, ok := w.metric.(*dense); ok {
 		covariance := scatter(w.seen, d.products)
-		for i := range covariance {
-			covariance[i] *= share / count
+		floats.Scale(share/count, covariance)
+		for i := range n {
+			covariance[i*n+i] += before
 		}
-		linalg.AddScaled(covariance, before, linalg.Identity(n))
-		if c, ok := linalg.NewCholesky(covariance, n); ok {
-			d.multiply(linalg.Rows(linalg.Transpose(c.L, n, n), n))
+		if c, ok := factorise(covariance, n); ok {
+			d.multiply(c.lowerColumns())
 		}
 	} else {
 		scales := make([]float64, n)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
@@ -41,7 +40,7 @@ func findPairs(w *window, products target.Products) (found pairs) {
 	correlations := make([]float64, count*count)
 	products.Dots(correlations, series, series)
 	partners := make([]int, count)
-	for a, row := range linalg.Rows(correlations, count) {
+	for a, row := range rows(correlations, count) {
 		best, next := 0.0, 0.0
 		for b, r := range row {
 			if r = math.Abs(r); b != a && r > best {

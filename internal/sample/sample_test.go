@@ -6,7 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/sample/sampletest"
 	"genbayes/internal/target"
 )
@@ -89,7 +90,7 @@ func TestLowRankFindsAStiffDirectionAmongHundreds(t *testing.T) {
 		for i, v := range x {
 			grad[i] = -v - stiffness*sum
 		}
-		return -(linalg.Dot(x, x) + stiffness*sum*sum) / 2
+		return -(floats.Dot(x, x) + stiffness*sum*sum) / 2
 	}
 	chain := run(t, NUTS, f, Options{Warmup: 400, Draws: 1000, Start: make([]float64, n)})
 	sampletest.WantMoments(t, sampletest.Coordinate(chain.Draws, n, 7), 0, math.Sqrt(1-stiffness/(1+n*stiffness)))

@@ -3,7 +3,7 @@ package zigzag
 import (
 	"math"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // ballAtoms is the budget of atoms for a term, where there are only a few regions.
@@ -19,7 +19,7 @@ func (b *balls) at(y []float64) *region {
 	// A ball is entered a little inside its edge, so that the path stays in it for a while.
 	const growth, inner = 1.3, 0.97
 	level, radius := 0, 0.8*math.Sqrt(float64(len(y)))
-	for distance := math.Sqrt(linalg.Dot(y, y)); distance > inner*radius; radius *= growth {
+	for distance := math.Sqrt(floats.Dot(y, y)); distance > inner*radius; radius *= growth {
 		level++
 	}
 	for len(b.levels) <= level {

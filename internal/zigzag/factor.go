@@ -7,7 +7,6 @@ import (
 	"genbayes/internal/estimate"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 )
 
@@ -55,7 +54,12 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 		t.Partners, t.Table, partnerRun = t.Table, rowsum.Table{Weights: []float64{t.Observations()}}, each
 	}
 	f.term, f.run, f.rows = t, each, newPicker(t.Weights)
-	f.byRow = linalg.Transpose(slices.Concat(t.Columns...), len(t.Columns), len(t.Weights))
+	f.byRow = make([]float64, len(t.Weights)*len(t.Columns))
+	for c, column := range t.Columns {
+		for row, value := range column {
+			f.byRow[row*len(t.Columns)+c] = value
+		}
+	}
 	if f.everyRow = rows >= len(t.Weights); f.everyRow {
 		// Rows that have merged keep the draws that they would have had.
 		if t.Draws > 0 || t.Partners.Inputs != nil {

@@ -4,10 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/estimate"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
@@ -151,7 +152,7 @@ func (r *segments) propose(p *path, share float64) int {
 	seeds[d] = -1 / r.Rate
 	grad, chosen := r.space.Backward(), -1
 	for j, bound := range r.bounds {
-		rate := p.velocity[j] * r.Rate * linalg.Dot(r.axes[j][j:], grad[j:])
+		rate := p.velocity[j] * r.Rate * floats.Dot(r.axes[j][j:], grad[j:d])
 		if !(rate <= bound) {
 			p.violations++
 		}

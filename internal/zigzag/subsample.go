@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
-	"genbayes/internal/linalg"
 )
 
 // subsampling switches on estimates of the gradient, each from a few rows and a few of the model's draws.
@@ -138,8 +139,8 @@ func (r *subsampling) entries() (total int) {
 // enclose makes a region. It takes its constants from another, or else from its own centre.
 func (r *subsampling) enclose(centre []float64, radius float64, cube bool, like *region) *region {
 	made, u := &region{centre: centre, radius: radius, cube: cube, tables: make([][]table, len(r.factors))}, make([]float64, len(centre))
-	linalg.MulVec(u, r.factor.L, centre)
-	linalg.AddScaled(u, 1, r.Centre)
+	r.combineAxes(u, centre)
+	floats.Add(u, r.Centre)
 	sums := make([]float64, len(centre))
 	for i, f := range slices.Backward(r.factors) {
 		constant := func(_, _ int, atCentre float64) float64 { return atCentre }
@@ -165,7 +166,7 @@ func (r *subsampling) reset() { r.current, r.switches = nil, -1 }
 func (r *subsampling) choose(p *path) {
 	const ahead, smallest = 1e-9, 1e-4
 	copy(r.y, p.y)
-	linalg.AddScaled(r.y, p.since+ahead, p.velocity)
+	floats.AddScaled(r.y, p.since+ahead, p.velocity)
 	r.home = r.atlas.at(r.y)
 	r.current = r.home
 	for radius := min(1, r.home.radius/3); !(r.current.total < r.tolerable); radius /= 3 {

@@ -156,8 +156,10 @@ func (f *factor) tabulate(u []float64, radius float64, constant func(axis, atom 
 	s, k, d, atoms := f.sampler, &f.bounds, len(u), len(f.masses)
 	uniforms, tables := make([]float64, d+d*d+k.axes*d), make([]table, 2*d)
 	copy(uniforms, u)
-	for i, entry := range s.factor.L {
-		uniforms[d+i] = radius * entry
+	for j, axis := range s.axes {
+		for i, entry := range axis {
+			uniforms[d+i*d+j] = radius * entry
+		}
 	}
 	for i := range tables {
 		tables[i] = table{atoms: make([]entry, atoms), running: make([]float64, (atoms+block-1)/block)}

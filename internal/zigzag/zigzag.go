@@ -10,12 +10,14 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"genbayes/internal/enclose"
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/sample"
 	"genbayes/internal/target"
@@ -39,10 +41,9 @@ type Problem struct {
 type Sampler struct {
 	Problem
 	terms []estimate.Term // the prior's, then the loss's
-	// axes holds the columns of A.
-	axes   [][]float64
-	factor linalg.Cholesky
-	rates  thinner
+	// axes holds the columns of A, which is lower triangular.
+	axes  [][]float64
+	rates thinner
 }
 
 // thinner proposes switches and decides on them.
@@ -57,13 +58,24 @@ type thinner interface {
 
 func newSampler(p Problem) (*Sampler, error) {
 	g, d := p.Loss.Graph, len(p.Free)
-	factor, ok := linalg.NewCholesky(p.Covariance, d)
-	if !ok {
+	var factor mat.Cholesky
+	if !finite(floats.Sum(p.Covariance)) || !factor.Factorize(mat.NewSymDense(d, p.Covariance)) {
 		return nil, fault.New(fault.Sampler, "Zig-zag can't find the posterior's scales: its trial run didn't move. Try the mh sampler, or check the priors.")
 	}
+	axes := make([][]float64, d)
+	for k := range axes {
+		axes[k] = mat.Row(nil, k, factor.RawU())
+	}
 	prior := estimate.NewTerm(g, rowsum.Table{Weights: []float64{1 / p.Rate}}, g.Neg(p.LogPrior))
-	return &Sampler{Problem: p, terms: append([]estimate.Term{prior}, p.Loss.Terms...), factor: factor,
-		axes: linalg.Rows(linalg.Transpose(factor.L, d, d), d)}, nil
+	return &Sampler{Problem: p, terms: append([]estimate.Term{prior}, p.Loss.Terms...), axes: axes}, nil
+}
+
+// combineAxes sets out to A y.
+func (s *Sampler) combineAxes(out, y []float64) {
+	clear(out)
+	for k, axis := range s.axes {
+		floats.AddScaled(out, y[k], axis)
+	}
 }
 
 // encloser returns an Encloser in which each free coordinate is its centre plus its slopes × the first few symbols.
@@ -115,7 +127,7 @@ func (s *Sampler) turn(p *path, axis int) {
 		p.u[k] += p.since * p.drift[k]
 	}
 	p.since, p.velocity[axis] = 0, -p.velocity[axis]
-	linalg.AddScaled(p.drift, 2*p.velocity[axis], s.axes[axis])
+	floats.AddScaled(p.drift, 2*p.velocity[axis], s.axes[axis])
 	// Rounding would slowly part u from y.
 	if p.switches++; p.switches%256 == 0 {
 		s.align(p)
@@ -123,17 +135,20 @@ func (s *Sampler) turn(p *path, axis int) {
 }
 
 func (s *Sampler) align(p *path) {
-	linalg.MulVec(p.drift, s.factor.L, p.velocity)
-	linalg.MulVec(p.u, s.factor.L, p.y)
-	linalg.AddScaled(p.u, 1, s.Centre)
+	s.combineAxes(p.drift, p.velocity)
+	s.combineAxes(p.u, p.y)
+	floats.Add(p.u, s.Centre)
 }
 
 func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
 	d := len(u)
 	p := &path{y: slices.Clone(u), u: make([]float64, d), velocity: make([]float64, d), drift: make([]float64, d), source: splitMix(rng.Uint64())}
 	p.rng = rand.New(&p.source)
-	linalg.AddScaled(p.y, -1, s.Centre)
-	s.factor.SolveLower(p.y)
+	floats.Sub(p.y, s.Centre)
+	for k, axis := range s.axes { // forward substitution
+		p.y[k] /= axis[k]
+		floats.AddScaled(p.y[k+1:], -p.y[k], axis[k+1:])
+	}
 	for k := range p.velocity {
 		p.velocity[k] = float64(2*rng.IntN(2) - 1)
 	}

@@ -8,9 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 )
 
 // Table gives a column of values to each of a graph's inputs that differ by row.
@@ -21,7 +22,7 @@ type Table struct {
 }
 
 // Observations returns the total weight.
-func (t Table) Observations() float64 { return linalg.Sum(t.Weights) }
+func (t Table) Observations() float64 { return floats.Sum(t.Weights) }
 
 // Tabulate computes expressions in the row for every row.
 func (t Table) Tabulate(c *kernel.Compiler, g *graph.Graph, nodes []graph.Node) [][]float64 {

@@ -5,10 +5,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 )
 
@@ -108,12 +109,13 @@ func (l *finiteRank) project(columns [][]float64, withSines bool) (onCos, onSin 
 		left := kernel.Window(nil, scratch, 0, width)
 		weigh(left, kernel.Window(nil, columns, start, width), l.inForce[start:start+width])
 		l.Compiler.Dots(products, left, cos)
-		if linalg.AddScaled(totals[0], 1, products); withSines {
+		floats.Add(totals[0], products)
+		if withSines {
 			l.Compiler.Dots(products, left, sin)
-			linalg.AddScaled(totals[1], 1, products)
+			floats.Add(totals[1], products)
 		}
 	})
-	return linalg.Rows(totals[0], l.Rank), linalg.Rows(totals[1], l.Rank)
+	return slices.Collect(slices.Chunk(totals[0], l.Rank)), slices.Collect(slices.Chunk(totals[1], l.Rank))
 }
 
 // update computes what depends on the weights and not on the parameters.
@@ -135,11 +137,11 @@ func (l *finiteRank) update() {
 	q, linear, constant := f.parts(size)
 	moments, _ := l.project(l.reduced.columns, false)
 	for c, entries := range l.reduced.entries {
-		*constant += linalg.Dot(l.offsets[c], l.offsets[c])
+		*constant += floats.Dot(l.offsets[c], l.offsets[c])
 		for _, own := range entries {
-			linear[own.coefficient] += linalg.Dot(moments[own.column], l.offsets[c])
+			linear[own.coefficient] += floats.Dot(moments[own.column], l.offsets[c])
 			for _, other := range entries {
-				q[own.coefficient*size+other.coefficient] += linalg.Dot(moments[own.column], moments[other.column])
+				q[own.coefficient*size+other.coefficient] += floats.Dot(moments[own.column], moments[other.column])
 			}
 		}
 	}
@@ -149,7 +151,7 @@ func (l *finiteRank) update() {
 func (l *finiteRank) residuals(scores [][]float64) [][]float64 {
 	residuals, _ := l.project(scores, false)
 	for c := range residuals {
-		linalg.AddScaled(residuals[c], 1, l.offsets[c])
+		floats.Add(residuals[c], l.offsets[c])
 	}
 	return residuals
 }
@@ -178,7 +180,7 @@ func (l *finiteRank) Eval(theta, grad []float64) (value float64) {
 	slopes := l.scores.at(theta) // overwritten once the residuals are known
 	residuals := l.residuals(slopes)
 	for _, own := range residuals {
-		value += linalg.Dot(own, own) / l.n
+		value += floats.Dot(own, own) / l.n
 	}
 	if grad == nil {
 		return value

@@ -5,12 +5,15 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
-	"genbayes/internal/linalg"
 )
 
 // pair holds the parts of the Stein kernel that are free of the parameters. With the scores a,
@@ -43,20 +46,24 @@ type waves struct {
 
 // Multiquadric is k(x, y) = (1 + (x − y)ᵀ Σ⁻¹ (x − y))^−exponent, with the Langevin operator.
 type Multiquadric struct {
-	positions, whitened, weights []graph.Node // whitened is Σ⁻¹ x
-	scale                        linalg.Cholesky
-	precision                    []float64
+	positions, whitened, weights []graph.Node      // whitened is Σ⁻¹ x
+	scale                        blas64.Triangular // the U for which Σ is Uᵀ U
+	precision                    mat.Symmetric
 	exponent                     float64
 }
 
 // NewMultiquadric takes Σ as scale.
 func NewMultiquadric(g *graph.Graph, positions, weights []graph.Node, scale []float64, exponent float64) Multiquadric {
-	factor, ok := linalg.NewCholesky(scale, len(positions))
-	if !ok {
+	var factor mat.Cholesky
+	if floats.HasNaN(scale) || math.IsInf(floats.Norm(scale, math.Inf(1)), 1) || !factor.Factorize(mat.NewSymDense(len(positions), scale)) {
 		panic(fault.New(fault.Data, "The columns' covariance can't scale the kernel: there are too few rows, a column is a combination of others, or the values are too large. Set loss.lengthScale."))
 	}
-	k := Multiquadric{positions: positions, weights: weights, scale: factor, precision: factor.Inverse(), exponent: exponent}
-	for _, row := range linalg.Rows(k.precision, len(positions)) {
+	var precision mat.SymDense
+	_ = factor.InverseTo(&precision) // it complains of columns in very different units, which do no harm
+	upper := factor.RawU().(*mat.TriDense).RawTriangular()
+	k := Multiquadric{positions: positions, weights: weights, scale: upper, precision: &precision, exponent: exponent}
+	for r := range positions {
+		row := mat.Row(nil, r, k.precision)
 		terms := make([]graph.Term, len(row))
 		for c, entry := range row {
 			terms[c] = graph.Term{Scale: entry, Node: positions[c]}
@@ -90,7 +97,7 @@ func (k Multiquadric) pair(g *graph.Graph, x, y []graph.Node, scale graph.Node) 
 		weightX, weightY, derivative := x[2*d+c], y[2*d+c], g.Mul(slope, apart[c])
 		p.withX, p.withY = append(p.withX, g.Mul(derivative, weightY)), append(p.withY, g.Neg(g.Mul(derivative, weightX)))
 		both := g.Mul(weightX, weightY)
-		flat, curved = append(flat, g.Scale(k.precision[c*d+c], both)), append(curved, g.Mul(both, g.Square(apart[c])))
+		flat, curved = append(flat, g.Scale(k.precision.At(c, c), both)), append(curved, g.Mul(both, g.Square(apart[c])))
 	}
 	p.constant = g.Mul(slope, g.Sub(g.Add(flat...), g.Scale(2*k.exponent+2, g.Mul(inverse, g.Add(curved...)))))
 	return p
@@ -100,7 +107,7 @@ func (k Multiquadric) waves(*graph.Graph) waves {
 	return waves{k.positions, k.weights,
 		func(rng *rand.Rand) []float64 {
 			frequency := multiquadricFrequency(rng, len(k.positions), k.exponent)
-			k.scale.SolveUpper(frequency)
+			blas64.Trsv(blas.NoTrans, k.scale, blas64.Vector{N: len(frequency), Inc: 1, Data: frequency})
 			return frequency
 		},
 		func(frequency float64) (float64, float64) { return 0, -frequency },

@@ -1,8 +1,9 @@
 package stein
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
-	"genbayes/internal/linalg"
 )
 
 // reducedLoss is the loss for scores that have a basis. Its memory is linear in the rows.
@@ -43,7 +44,7 @@ func (l *reducedLoss) Reweight(weights []float64) {
 func (l *reducedLoss) pass() form {
 	s, f := l.pairs.source(l.inForce, l.reduced.columns), newForm(l.reduced.size())
 	for tile := range triangleTiles(len(s.weights)) {
-		linalg.AddScaled(f, 1, l.pairs.triangle(l.reduced.basis, s, tile))
+		floats.Add(f, l.pairs.triangle(l.reduced.basis, s, tile))
 	}
 	return f
 }

@@ -5,14 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
 // Moments returns the mean, and the variance with n in the denominator. A constant's is exactly 0.
 func Moments(column, weights []float64) (mean, variance float64) {
-	n, origin := linalg.Sum(weights), column[0]
+	n, origin := floats.Sum(weights), column[0]
 	for i, x := range column {
 		mean += weights[i] * (x - origin) / n
 	}
@@ -41,7 +43,7 @@ func median(values, weights []float64) float64 {
 		}
 	}
 	slices.SortFunc(sorted, func(a, b [2]float64) int { return cmp.Compare(a[0], b[0]) })
-	left := linalg.Sum(weights) / 2
+	left := floats.Sum(weights) / 2
 	for i, entry := range sorted {
 		if left -= entry[1]; left == 0 {
 			return (entry[0] + sorted[i+1][0]) / 2
@@ -55,7 +57,7 @@ func median(values, weights []float64) float64 {
 // ShrunkCovariance is the Ell1 estimator of Ollila and Raninen (2019): the sample covariance, drawn
 // towards a multiple of the identity by as much as the kurtosis and the sphericity call for.
 func ShrunkCovariance(columns [][]float64, weights []float64, products target.Products) []float64 {
-	size, n, d := len(columns), linalg.Sum(weights), float64(len(columns))
+	size, n, d := len(columns), floats.Sum(weights), float64(len(columns))
 	means, kurtosis := make([]float64, size), 0.0
 	for c, column := range columns {
 		mean, variance := Moments(column, weights)
@@ -77,7 +79,7 @@ func ShrunkCovariance(columns [][]float64, weights []float64, products target.Pr
 	}
 	kappa, gamma := max(kurtosis/3, -1.95/(d+2)), sphericity(columns, means, weights, products)
 	rho := max(0, min(1, (gamma-1)/(gamma-1+kappa*(2*gamma+d)/n+(gamma+d)/(n-1))))
-	level := linalg.Trace(covariance, size) / d
+	level := mat.NewDense(size, size, covariance).Trace() / d
 	for i := range covariance {
 		if covariance[i] *= rho; i%(size+1) == 0 {
 			covariance[i] += (1 - rho) * level
@@ -113,7 +115,7 @@ func sphericity(columns [][]float64, means, weights []float64, products target.P
 	}
 	signs := scatter(columns, means, shares, products)
 	q := inverseSquare * n / (inverse * inverse)
-	gamma := d*n/(n-1)*(linalg.Dot(signs, signs)/(n*n)-1/n) - d*(2-2*q+q*q)/(n*n)
+	gamma := d*n/(n-1)*(floats.Dot(signs, signs)/(n*n)-1/n) - d*(2-2*q+q*q)/(n*n)
 	if !(gamma > 1) {
 		return 1
 	}
@@ -139,10 +141,10 @@ func distancesFromSpatialMedian(columns [][]float64, centre, weights []float64, 
 			return distances
 		}
 		products.Dots(next, pulls, columns)
-		pull, moved := linalg.Sum(pulls[0]), 0.0
+		pull, moved := floats.Sum(pulls[0]), 0.0
 		for c := range next {
 			moved, centre[c] = max(moved, math.Abs(next[c]/pull-centre[c])), next[c]/pull
 		}
-		settled = moved < 1e-10*linalg.Sum(weights)/pull
+		settled = moved < 1e-10*floats.Sum(weights)/pull
 	}
 }

@@ -8,9 +8,10 @@ package stein
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/target"
 )
@@ -32,7 +33,7 @@ type Problem struct {
 
 // New compiles a discrepancy.
 func New(p Problem) target.Loss {
-	common := weighted{Problem: p, n: linalg.Sum(p.Table.Weights), inForce: p.Table.Weights}
+	common := weighted{Problem: p, n: floats.Sum(p.Table.Weights), inForce: p.Table.Weights}
 	b := newBasis(p)
 	switch {
 	case p.Rank > 0:
@@ -58,7 +59,7 @@ func (w *weighted) setWeights(weights []float64) {
 	if w.inForce, w.resampled = weights, weights != nil; weights == nil {
 		w.inForce = w.Table.Weights
 	}
-	w.n = linalg.Sum(w.inForce)
+	w.n = floats.Sum(w.inForce)
 }
 
 // Pairwise is a loss that is the sum over every two rows of their weights times one term, over n.
