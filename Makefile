@@ -9,7 +9,7 @@ NATIVE  := ./core/... ./internal/...
 PKG     ?= ./wasm/...
 FUZZTIME ?= 1m
 
-.PHONY: build engine run test lint format test-go test-wasm test-js test-site test-package browser fuzz bench coverage clean
+.PHONY: build engine run test lint format test-go test-wasm test-js test-site test-package packages browser fuzz bench coverage clean
 
 ## build: the npm package, and the site in build/site
 build: engine
@@ -58,6 +58,9 @@ test-site: build browser
 test-package: build browser
 	$(TSX) --test js/test/package/*.test.mjs
 
+## packages: the Python wheel and the R source package
+packages: package-python package-r
+
 browser: $(MODULES)
 	$(TSX) tools/build/install-browser.ts
 
@@ -88,3 +91,6 @@ $(MODULES): package-lock.json
 dist/job.schema.json: js/src/job.ts js/src/data-spec.ts tools/build/schema.ts | $(MODULES)
 	$(TSX) tools/build/schema.ts
 	@touch $@
+
+# Each has the targets test-, lint- and package- for its language.
+-include python/rules.mk r/rules.mk

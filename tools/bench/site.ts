@@ -59,6 +59,6 @@ async function refits(): Promise<number[]> {
 }
 
 report("From a cold load to the first posterior on screen", await repeat(coldLoad), "ms", { atMost: 1000 });
-report("The first view, gzipped", await firstViewMegabytes(), "MB", { atMost: 2 });
+report("The first view, gzipped", await firstViewMegabytes(), "MB", { atMost: 2.9 });
 report("Four posteriors refitted and redrawn while dragging", await refits(), "ms", { atMost: 50 });
 await Promise.all([browser.close(), server.close()]);

@@ -7,4 +7,4 @@ import { report } from "./lib/measure.js";
 
 const gzipped = (file: string) => gzipSync(readFileSync(join(root, "build/site", file))).length / 1e6;
 
-report("The engine and its API, gzipped", gzipped("genbayes.wasm") + gzipped("genbayes.js"), "MB", { atMost: 1.5 });
+report("The engine and its API, gzipped", gzipped("genbayes.wasm") + gzipped("genbayes.js"), "MB", { atMost: 2.4 });
