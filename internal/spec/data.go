@@ -28,6 +28,15 @@ type Data struct {
 	Intercept bool  `json:"intercept,omitzero"`
 	Sheet     Sheet `json:"sheet,omitzero"`
 
+	// Levels maps a column to its categories in order. They and MissingCodes are strings, float64s or bools.
+	Levels       map[string][]any `json:"levels,omitempty"`
+	MissingCodes []any            `json:"missingCodes,omitempty"`
+	// Missing says what becomes of a row with a gap: one of MissingPolicies, or empty for "omit".
+	Missing string `json:"missing,omitzero"`
+	// Cluster names a column whose equal values mark rows that may depend on each other, and Time one that orders the rows.
+	Cluster string `json:"cluster,omitzero"`
+	Time    string `json:"time,omitzero"`
+
 	Delimiter string `json:"delimiter,omitzero"`
 	Decimal   string `json:"decimal,omitzero"`
 	Encoding  string `json:"encoding,omitzero"`
@@ -54,6 +63,8 @@ var (
 	Delimiters = []string{",", ";", "\t", "|", " "}
 	Decimals   = []string{".", ","}
 	Encodings  = []string{"utf-8", "utf-16le", "utf-16be", "windows-1252"}
+
+	MissingPolicies = []string{"omit", "impute"}
 )
 
 func decodeData(v value) (d Data) {
@@ -75,17 +86,30 @@ func decodeData(v value) (d Data) {
 			step := func(v value) string { return v.oneOf(Transforms) }
 			d.Transform = mapOf(v, func(v value) []string { return listOf(v, step) })
 		},
-		"intercept": func(v value) { d.Intercept = v.flag() },
-		"sheet":     func(v value) { d.Sheet = decodeSheet(v) },
-		"delimiter": func(v value) { d.Delimiter = v.oneOf(Delimiters) },
-		"decimal":   func(v value) { d.Decimal = v.oneOf(Decimals) },
-		"encoding":  func(v value) { d.Encoding = v.oneOf(Encodings) },
-		"header":    func(v value) { d.Header = new(v.flag()) },
+		"levels": func(v value) {
+			d.Levels = mapOf(v, func(v value) []any { return listOf(v, decodeCell) })
+		},
+		"missingCodes": func(v value) { d.MissingCodes = listOf(v, decodeCell) },
+		"missing":      func(v value) { d.Missing = v.oneOf(MissingPolicies) },
+		"cluster":      func(v value) { d.Cluster = v.nonEmpty() },
+		"time":         func(v value) { d.Time = v.nonEmpty() },
+		"intercept":    func(v value) { d.Intercept = v.flag() },
+		"sheet":        func(v value) { d.Sheet = decodeSheet(v) },
+		"delimiter":    func(v value) { d.Delimiter = v.oneOf(Delimiters) },
+		"decimal":      func(v value) { d.Decimal = v.oneOf(Decimals) },
+		"encoding":     func(v value) { d.Encoding = v.oneOf(Encodings) },
+		"header":       func(v value) { d.Header = new(v.flag()) },
 	})
 	if given > 1 {
 		panic(fault.New(fault.Job, `data takes only one of "text", "bytes", "table", "url" and "path".`))
 	}
 	return d
+}
+
+// decodeCell reads a value that a table's cell could hold.
+func decodeCell(v value) (cell any) {
+	v.into(&cell, !v.isObject() && !v.isArray() && v.raw[0] != 'n', "a number, text in quotes, true or false")
+	return cell
 }
 
 func decodeSheet(v value) Sheet {

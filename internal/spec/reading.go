@@ -32,7 +32,7 @@ type TablePreview struct {
 	Head    List[[]string]      `json:"head"`
 }
 
-// ColumnPreview describes one column. Type is "number", "integer", "logical" or "text".
+// ColumnPreview describes one column. Type is "number", "integer", "logical", "date" or "text".
 type ColumnPreview struct {
 	Name    string `json:"name"`
 	Type    string `json:"type"`

@@ -76,6 +76,7 @@ func TestTheSchemaHasTheSameKeysAndWords(t *testing.T) {
 		{Delimiters, data["delimiter"]},
 		{Decimals, data["decimal"]},
 		{Encodings, data["encoding"]},
+		{MissingPolicies, data["missing"]},
 	} {
 		var words []string
 		for _, word := range choice.in.Enum {

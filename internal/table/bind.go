@@ -1,9 +1,7 @@
 package table
 
 import (
-	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"genbayes/internal/domain"
@@ -32,11 +30,20 @@ type Binding struct {
 	// Absent names the model's variables that are not being bound, as the data are
 	// not when they are simulated. Their columns are never taken for another variable.
 	Absent []string
+	// Cluster and Time name columns that are carried beside the variables. No vector takes them unless told to.
+	Cluster, Time string
+	// Impute keeps the rows that have some of their data but not all, with NaN in the gaps.
+	Impute bool
+	// Levels fixes the categories of columns, by name. Any other value in such a column is an error.
+	Levels map[string][]string
+	// earlier is set by Frame.ForNewRows.
+	earlier *coding
 }
 
 // BindingOf returns what a job says about columns and variables.
 func BindingOf(d spec.Data) Binding {
-	return Binding{Columns: d.Columns, Frequency: d.Frequency, Transform: d.Transform, Intercept: d.Intercept}
+	return Binding{Columns: d.Columns, Frequency: d.Frequency, Transform: d.Transform, Intercept: d.Intercept,
+		Cluster: d.Cluster, Time: d.Time, Impute: d.Missing == "impute"}
 }
 
 // Frame is a table as a model sees it: distinct rows, with weights.
@@ -45,18 +52,46 @@ type Frame struct {
 	Values [][][]float64
 	// Labels is variable → coordinate.
 	Labels [][]string
+	// Levels is variable → coordinate → the names of a category's values 1, 2, … or of an ordinal's 0, 1, ….
+	// It is nil for other variables.
+	Levels [][][]string
 	// Weights says how often each distinct row occurs. All are positive.
 	Weights []float64
 	// Lines and RowOf give each used row of the file its line, and its distinct row.
 	Lines, RowOf []int32
+	// Cluster gives each used row its cluster, as an index into Clusters, and Time its time, with dates in days.
+	// They are nil unless the binding names their columns.
+	Cluster  []int32
+	Clusters []string
+	Time     []float64
+	// Gaps counts the cells of used rows that are NaN, under Binding.Impute.
+	Gaps int
+	// Unused shows the table's other columns on the used rows. It is nil in a frame that Merge made.
+	Unused *View
 	// Columns is the mapping that was used. Put back in the job, it gives the same frame.
 	Columns  map[string][]string
 	Report   spec.DataReport
 	Warnings []fault.Warning
+
+	coding *coding
 }
 
-// maxFrequency keeps sums of frequencies exact.
-const maxFrequency = 1e12
+// coding is what a binding worked out from its rows, and must do alike to new ones.
+type coding struct {
+	binding Binding
+	levels  map[string][]string
+	// keepsFirst holds the text covariates whose first category has an indicator.
+	keepsFirst map[string]bool
+	// steps holds the transforms of each variable's columns.
+	steps map[[2]string][]func(float64) float64
+}
+
+// ForNewRows returns the binding that reads another table as this frame's was read: by the same
+// columns, categories and transforms. Absent names the variables that the new rows lack.
+func (f *Frame) ForNewRows(absent ...string) Binding {
+	was := f.coding.binding
+	return Binding{Columns: f.Columns, Transform: was.Transform, Intercept: was.Intercept, Absent: absent, Levels: f.coding.levels, earlier: f.coding}
+}
 
 // binder holds the state of one Bind. Its table is a shallow copy that collects the notes and warnings.
 type binder struct {
@@ -64,18 +99,25 @@ type binder struct {
 	Binding
 	variables []Variable
 	// chosen holds each variable's columns.
-	chosen    [][]*column
-	frequency *column
+	chosen                   [][]*column
+	frequency, cluster, time *column
+	coding                   *coding
 	// rows are the table's rows that are used, and weights their frequencies.
 	rows    []int32
 	weights []float64
 }
 
+func newBinder(t *Table, variables []Variable, binding Binding) *binder {
+	b := &binder{Table: *t, Binding: binding, variables: variables}
+	b.reading.Notes, b.warnings = slices.Clone(t.reading.Notes), slices.Clone(t.warnings)
+	b.coding = &coding{binding: binding, levels: map[string][]string{}, keepsFirst: map[string]bool{}, steps: map[[2]string][]func(float64) float64{}}
+	return b
+}
+
 // Bind gives each variable its columns, as numbers in the variable's domain.
 func Bind(t *Table, variables []Variable, binding Binding) (_ *Frame, err error) {
 	defer fault.Catch(&err)
-	b := &binder{Table: *t, Binding: binding, variables: variables}
-	b.reading.Notes, b.warnings = slices.Clone(t.reading.Notes), slices.Clone(t.warnings)
+	b := newBinder(t, variables, binding)
 	b.checkKeys()
 	b.chooseColumns()
 	b.chooseRows()
@@ -86,9 +128,15 @@ func Bind(t *Table, variables []Variable, binding Binding) (_ *Frame, err error)
 	}
 	b.checkSizes(coordinates)
 	values, labels := make([][][]float64, len(variables)), make([][]string, len(variables))
+	levels, gaps := make([][][]string, len(variables)), 0
 	for v, variable := range variables {
-		b.prepare(variable, coordinates[v])
+		b.applyTransforms(variable, coordinates[v])
+		b.recodeTwoValued(variable, coordinates[v])
 		for _, x := range coordinates[v] {
+			if x.levels != nil {
+				levels[v] = append(levels[v], x.levels)
+			}
+			gaps += x.gaps
 			values[v], labels[v] = append(values[v], x.values), append(labels[v], x.label)
 		}
 	}
@@ -99,6 +147,10 @@ func Bind(t *Table, variables []Variable, binding Binding) (_ *Frame, err error)
 	for i, row := range b.rows {
 		f.Lines[i] = t.lines[row]
 	}
+	b.carry(f)
+	f.Levels, f.Gaps, f.coding = levels, gaps, b.coding
+	f.Unused = &View{binder: newBinder(t, nil, Binding{}), columns: without(t.columns, append(slices.Concat(b.chosen...), b.rowColumns()...))}
+	f.Unused.binder.rows, f.Unused.binder.weights = b.rows, b.weights
 	f.Labels, f.Warnings, f.Columns = labels, b.warnings, map[string][]string{}
 	f.Report.Reading, f.Report.Variables = b.reading, map[string][]string{}
 	for v, variable := range variables {
@@ -130,7 +182,7 @@ func (b *binder) checkKeys() {
 			}
 		}
 	}
-	check("columns", b.Columns)
+	check("columns", b.Binding.Columns)
 	check("transform", b.Transform)
 	for _, variable := range b.variables {
 		for _, step := range b.Transform[variable.Name] {
@@ -150,66 +202,6 @@ func (b *binder) interceptVariable() int {
 		return -1
 	}
 	return slices.IndexFunc(b.variables, func(v Variable) bool { return v.Given && v.Vector })
-}
-
-// chooseRows keeps the rows that have every used value, and a frequency above 0.
-func (b *binder) chooseRows() {
-	used := slices.Concat(b.chosen...)
-	if b.frequency != nil {
-		used = append(used, b.frequency)
-	}
-	incomplete := make([]bool, len(b.lines))
-	var gappy []*column
-	for _, c := range used {
-		if c.problem != nil && !c.categorical() {
-			panic(c.problem)
-		}
-		if c.missing() == len(c.cells) {
-			panic(fault.New(fault.Data, "Column %s has no values.", quote(c.name)))
-		}
-		if c.missing() > 0 {
-			gappy = append(gappy, c)
-			for i, x := range c.cells {
-				incomplete[i] = incomplete[i] || x == missingCell
-			}
-		}
-	}
-	var dropped lineList
-	b.rows = make([]int32, 0, len(b.lines))
-	for i, line := range b.lines {
-		if incomplete[i] {
-			dropped.add(int(line))
-		} else {
-			b.rows = append(b.rows, int32(i))
-		}
-	}
-	if len(b.rows) == 0 {
-		panic(fault.New(fault.Data, "Every row has a missing value in %s.", quotedNames(gappy)))
-	}
-	if dropped.count > 0 {
-		b.warn("missing-values", "Left out %s of %d for a missing value in %s: %s.", counted(dropped.count, "row"), len(b.lines), quotedNames(gappy), dropped.in(&b.Table))
-	}
-	b.readFrequencies()
-}
-
-func (b *binder) readFrequencies() {
-	if b.frequency == nil {
-		b.weights = slices.Repeat([]float64{1}, len(b.rows))
-		return
-	}
-	x := b.numbers(b.frequency)
-	b.require(x, func(v float64) bool { return domain.Count.Contains(v) && v <= maxFrequency }, "is not a frequency (0, 1, 2, …)")
-	kept := 0
-	for i, weight := range x.values {
-		if weight > 0 {
-			b.rows[kept], x.values[kept] = b.rows[i], weight
-			kept++
-		}
-	}
-	if kept == 0 {
-		panic(fault.New(fault.Data, "Every frequency in column %s is 0.", quote(b.frequency.name)))
-	}
-	b.rows, b.weights = b.rows[:kept], x.values[:kept]
 }
 
 func (b *binder) checkSizes(coordinates [][]coordinate) {
@@ -233,147 +225,4 @@ func (b *binder) checkSizes(coordinates [][]coordinate) {
 				b.variables[first].Name, variable.Name, variable.SizeName, len(coordinates[first]), size))
 		}
 	}
-}
-
-// prepare transforms a variable's measured coordinates, and recodes 0 and 1 as spins.
-func (b *binder) prepare(variable Variable, coordinates []coordinate) {
-	steps := b.Transform[variable.Name]
-	for _, x := range coordinates {
-		ownIntercept := variable.Given && x.values[0] == 1 && constant(x.values)
-		if len(steps) == 0 || x.coded && variable.Given || ownIntercept {
-			continue
-		}
-		b.require(x, func(v float64) bool { return !math.IsInf(v, 0) }, "is not a finite number")
-		for _, step := range steps {
-			b.transform(step, x)
-		}
-	}
-	if variable.Domain != domain.Spin {
-		return
-	}
-	// Beside -1, a 0 is a mistake or a third answer.
-	holds := func(value float64) bool {
-		return slices.ContainsFunc(coordinates, func(x coordinate) bool { return !x.coded && slices.Contains(x.values, value) })
-	}
-	recode := !holds(-1) && holds(0)
-	if recode {
-		b.note("In %s, 0 was read as the spin -1.", variable.Name)
-	}
-	for _, x := range coordinates {
-		for i, v := range x.values {
-			if v == 0 && (recode || x.coded) {
-				x.values[i] = -1
-			}
-		}
-	}
-}
-
-// checkDomains reports the first value that is outside its domain, and counts the other rows with one.
-func (b *binder) checkDomains(coordinates [][]coordinate) {
-	var (
-		bad      []bool
-		first    = len(b.rows)
-		where    coordinate
-		variable Variable
-	)
-	for v, candidate := range b.variables {
-		for _, x := range coordinates[v] {
-			for i, value := range x.values {
-				if candidate.Domain.Contains(value) {
-					continue
-				}
-				if bad == nil {
-					bad = make([]bool, len(b.rows))
-				}
-				if bad[i] = true; i < first {
-					first, where, variable = i, x, candidate
-				}
-			}
-		}
-	}
-	if bad == nil {
-		return
-	}
-	var others lineList
-	for i := first + 1; i < len(bad); i++ {
-		if bad[i] {
-			others.add(b.line(i))
-		}
-	}
-	value := formatNumber(where.values[first])
-	if len(b.Transform[variable.Name]) > 0 {
-		value += " (after data.transform)"
-	}
-	panic(b.errorAt(fault.Domain, b.line(first), where.column, "%s is not %s, as the model's %s must be.%s", value, describe(variable.Domain), variable.Name, b.moreRows(others)))
-}
-
-func describe(d domain.Domain) string {
-	switch d {
-	case domain.Real:
-		return "a finite number"
-	case domain.Positive:
-		return "a positive number"
-	case domain.Count:
-		return "a count (0, 1, 2, …)"
-	case domain.Integer:
-		return "a whole number"
-	case domain.Binary:
-		return "binary (0 or 1, no or yes)"
-	case domain.Spin:
-		return "a spin (-1 or 1; or 0 or 1 throughout)"
-	}
-	if d.Discrete() {
-		return fmt.Sprintf("a whole number from %g to %g", d.Lo, d.Hi)
-	}
-	return fmt.Sprintf("strictly between %g and %g", d.Lo, d.Hi)
-}
-
-func (b *binder) warnOfConstants(coordinates [][]coordinate) {
-	var constants []*column
-	total := 0
-	for v, variable := range b.variables {
-		for _, x := range coordinates[v] {
-			if variable.Given {
-				break
-			}
-			if total++; constant(x.values) {
-				constants = append(constants, x.column)
-			}
-		}
-	}
-	switch {
-	case total < 2 || len(constants) == 0:
-	case len(constants) == 1:
-		b.warn("constant-column", "Column %s is constant, so the data say nothing about how it goes with the others. Leave it out of data.columns.", quotedNames(constants))
-	default:
-		b.warn("constant-column", "Columns %s are constant, so the data say nothing about how they go with the others. Leave them out of data.columns.", quotedNames(constants))
-	}
-}
-
-// line returns the line of the i-th used row.
-func (b *binder) line(i int) int { return int(b.lines[b.rows[i]]) }
-
-func (b *binder) moreRows(others lineList) string {
-	switch others.count {
-	case 0:
-		return ""
-	case 1:
-		return fmt.Sprintf(" 1 more row is bad: %s.", others.in(&b.Table))
-	}
-	return fmt.Sprintf(" %d more rows are bad: %s.", others.count, others.in(&b.Table))
-}
-
-// require stops at the first value that fails the test, and counts the others.
-func (b *binder) require(x coordinate, test func(float64) bool, complaint string) {
-	first := slices.IndexFunc(x.values, func(v float64) bool { return !test(v) })
-	if first < 0 {
-		return
-	}
-	var others lineList
-	for i := first + 1; i < len(x.values); i++ {
-		if !test(x.values[i]) {
-			others.add(b.line(i))
-		}
-	}
-	panic(b.errorAt(fault.Domain, b.line(first), x.column, "%s %s.%s", formatNumber(x.values[first]), complaint, b.moreRows(others)))
 }

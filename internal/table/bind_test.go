@@ -144,7 +144,7 @@ func TestBindingErrors(t *testing.T) {
 		line, column int
 	}{
 		{fixture(t, "bad-count"), counts, Binding{}, fault.Domain, `Line 4, column "visits": 2.5 is not a count (0, 1, 2, …), as the model's x must be. 1 more row is bad: line 6.`, 4, 1},
-		{"a,b\n1,1\n1,2\n3,1\n", network, Binding{}, fault.Domain, "2 is not binary", 3, 2},
+		{"a,b\n1,0\n1,2\n3,1\n", network, Binding{}, fault.Domain, "2 is not binary", 3, 2},
 		{"a,b\n1,1\n-1,0\n", spins, Binding{}, fault.Domain, "0 is not a spin", 3, 2},
 		{"x\n1\nInf\n", reals, steps("standardise"), fault.Domain, "not a finite number", 3, 1},
 		{"x\n1\n0\n", reals, steps("log"), fault.Domain, "no logarithm", 3, 1},

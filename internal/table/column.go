@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"genbayes/internal/fault"
 )
 
@@ -19,6 +21,14 @@ type column struct {
 	firstOf [forms]int
 	// labels marks a column that names or numbers the rows. It is used only when asked for by name.
 	labels bool
+	// date marks text that is ISO dates.
+	date bool
+	// levels are the column's categories in order, where the job or the file gives them. Its cells are then text.
+	levels []string
+	// codes holds the number that each level stands for, if each does.
+	codes map[string]float64
+	// declared says that the levels are the job's.
+	declared bool
 	// problem is why the column can't be used. It is no error until the column is.
 	problem *fault.Error
 }
@@ -29,11 +39,13 @@ func (c *column) missing() int { return len(c.cells) - c.numbers - c.texts }
 func (c *column) logical() bool { return c.texts > 0 && c.trues+c.falses == c.texts }
 
 // categorical reports whether the column is meant as text. One that is mostly numbers is numbers with mistakes.
-func (c *column) categorical() bool { return c.texts > c.numbers && !c.logical() }
+func (c *column) categorical() bool { return c.levels != nil || c.texts > c.numbers && !c.logical() }
 
 func (c *column) typeName() string {
 	switch {
-	case c.logical():
+	case c.date:
+		return "date"
+	case c.logical() && c.levels == nil:
 		return "logical"
 	case c.texts > 0:
 		return "text"
@@ -99,11 +111,41 @@ func (t *Table) pushWord(c *column, text []byte) {
 	case kindFalse:
 		c.falses++
 	}
-	text = text[:min(len(text), maxTextLength)]
-	c.cells = append(c.cells, textTag|cell(len(t.words))<<16|cell(len(text)))
+	c.cells = append(c.cells, t.store(text))
 	c.texts++
-	t.words = append(t.words, text...)
 }
+
+// store keeps text in Unicode's composed form, so that an accent is the same however it was typed.
+func (t *Table) store(text []byte) cell {
+	text = norm.NFC.Bytes(text)
+	text = text[:min(len(text), maxTextLength)]
+	stored := textTag | cell(len(t.words))<<16 | cell(len(text))
+	t.words = append(t.words, text...)
+	return stored
+}
+
+// recount counts the column's kinds of cell again, after they were changed.
+func (c *column) recount(words []byte) {
+	c.numbers, c.texts, c.trues, c.falses = 0, 0, 0, 0
+	for _, x := range c.cells {
+		switch {
+		case x == missingCell:
+		case !x.isText():
+			c.numbers++
+		default:
+			c.texts++
+			switch wordKind(x.text(words)) {
+			case kindTrue:
+				c.trues++
+			case kindFalse:
+				c.falses++
+			}
+		}
+	}
+}
+
+// tidy writes a name with single spaces and composed accents.
+func tidy(name string) string { return norm.NFC.String(strings.Join(strings.Fields(name), " ")) }
 
 // tidyColumns drops the columns that hold nothing, finds row labels, and gives each column a name of its own.
 func (t *Table) tidyColumns() {
@@ -113,7 +155,7 @@ func (t *Table) tidyColumns() {
 	}
 	uses := map[string]int{}
 	for i, c := range t.columns {
-		c.name = strings.Join(strings.Fields(c.name), " ")
+		c.name = tidy(c.name)
 		unnamedFirst := i == 0 && c.name == "" && t.reading.Header
 		c.labels = len(t.columns) > 1 && (unnamedFirst || c.name == "_row" || c.numbersRows())
 		if c.name == "" {
@@ -154,92 +196,4 @@ func (c *column) numbersRows() bool {
 		}
 	}
 	return len(c.cells) > 2
-}
-
-// settleDecimals decides what numbers such as 1,234 mean: by the options, the
-// rest of their column, the rest of the table, and last by the delimiter.
-func (t *Table) settleDecimals() {
-	var points, commas bool
-	for _, c := range t.columns {
-		if !c.categorical() {
-			points = points || c.firstOf[pointForm] > 0
-			commas = commas || c.firstOf[commaForm] > 0
-		}
-	}
-	var grouped []*column
-	used := map[byte]bool{'.': points, ',': commas}
-	for _, c := range t.columns {
-		if point, comma := c.firstOf[pointForm], c.firstOf[commaForm]; point > 0 && comma > 0 {
-			c.problem = t.errorAt(fault.Data, int(t.lines[max(point, comma)-1]), c,
-				"the column has both a decimal point (%s %d) and a decimal comma (%[1]s %[3]d). Use one of them throughout.", t.unit(), t.lines[point-1], t.lines[comma-1])
-		}
-		if c.firstOf[maybePoint] == 0 && c.firstOf[maybeComma] == 0 {
-			continue
-		}
-		decimal := t.decimalOf(c, points, commas)
-		if decimal == 0 {
-			t.refuseUndecided(c)
-			c.decide('.')
-			continue
-		}
-		used[decimal] = true
-		if c.decide(decimal) {
-			grouped = append(grouped, c)
-		}
-	}
-	if grouped != nil {
-		t.note("The numbers in %s were read as having a separator between thousands. If it is a decimal mark, set data.decimal.", quotedNames(grouped))
-	}
-	t.reading.Decimal = "."
-	if t.decimal == ',' || used[','] && !used['.'] {
-		t.reading.Decimal = ","
-	} else if used[','] {
-		t.note("Some columns have decimal points, and others decimal commas.")
-	}
-}
-
-// decimalOf returns the column's decimal mark, or 0 if nothing shows it.
-func (t *Table) decimalOf(c *column, points, commas bool) byte {
-	delimiter := t.reading.Delimiter
-	switch {
-	case t.decimal != 0:
-		return t.decimal
-	case c.firstOf[pointForm] > 0:
-		return '.'
-	case c.firstOf[commaForm] > 0:
-		return ','
-	case points && commas, commas && delimiter == ",":
-		return 0
-	case points, delimiter == ",":
-		return '.'
-	case commas, delimiter == ";" && c.firstOf[maybePoint] == 0:
-		return ','
-	case delimiter != ";" && c.firstOf[maybeComma] == 0:
-		return '.'
-	}
-	return 0
-}
-
-func (t *Table) refuseUndecided(c *column) {
-	row := slices.IndexFunc(c.cells, func(x cell) bool { return x&tagMask == undecidedTag })
-	digits, mark := c.cells[row].undecided()
-	decimal := fmt.Sprintf("%.3f", float64(digits)/1000)
-	c.problem = t.errorAt(fault.Data, int(t.lines[row]), c,
-		`%s may have a decimal mark or a separator between thousands, and nothing in the file shows which. Set data.decimal to %q if it is a fraction, or to %q if it is %d.`,
-		quote(strings.Replace(decimal, ".", string(mark), 1)), string(mark), string('.'+','-mark), digits)
-}
-
-// decide turns the undecided cells into numbers, and reports whether any mark parted thousands.
-func (c *column) decide(decimal byte) (grouped bool) {
-	for i, x := range c.cells {
-		if x&tagMask != undecidedTag {
-			continue
-		}
-		if digits, mark := x.undecided(); mark == decimal {
-			c.cells[i] = numberCell(float64(digits) / 1000)
-		} else {
-			c.cells[i], grouped = numberCell(float64(digits)), true
-		}
-	}
-	return grouped
 }

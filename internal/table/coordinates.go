@@ -2,9 +2,8 @@ package table
 
 import (
 	"fmt"
-	"maps"
+	"math"
 	"slices"
-	"strings"
 
 	"genbayes/internal/fault"
 )
@@ -16,23 +15,33 @@ type coordinate struct {
 	values []float64
 	// coded marks 0s and 1s that stand for something else: yes and no, a category, the intercept.
 	coded bool
+	// levels names the values of a category or an ordinal.
+	levels []string
+	// gaps counts the values that are missing, and so NaN.
+	gaps int
 }
 
 // coordinates turns a variable's columns into numbers.
 func (b *binder) coordinates(v int) []coordinate {
 	variable, columns := b.variables[v], b.chosen[v]
 	var all []coordinate
+	if isCategory(variable.Domain) || isOrdinal(variable.Domain) {
+		for _, c := range columns {
+			all = append(all, b.numbered(variable, c))
+		}
+		return all
+	}
 	if v == b.interceptVariable() {
 		all = append(all, coordinate{label: "intercept", values: slices.Repeat([]float64{1}, len(b.rows)), coded: true})
 	}
 	plain := make([]coordinate, len(columns))
 	hasIntercept := all != nil
 	for j, c := range columns {
-		if variable.Given && c.categorical() {
+		if b.needsIndicators(variable, c) {
 			continue
 		}
-		plain[j] = b.numbers(c)
-		if variable.Given && len(b.rows) > 1 && plain[j].values[0] != 0 && constant(plain[j].values) {
+		plain[j] = b.measured(variable, c)
+		if variable.Given && b.earlier == nil && len(b.rows) > 1 && plain[j].values[0] != 0 && constant(plain[j].values) {
 			if all != nil {
 				b.warn("constant-column", "Column %s is constant, so its effect can't be told from the intercept's. Leave out one of the two.", quote(c.name))
 			}
@@ -46,15 +55,57 @@ func (b *binder) coordinates(v int) []coordinate {
 		}
 		// As in R, the first category stands in for an intercept that is not there.
 		keepFirst := !hasIntercept && variable.Size == 0
+		if b.earlier != nil {
+			keepFirst = b.earlier.keepsFirst[c.name]
+		}
+		b.coding.keepsFirst[c.name] = keepFirst
 		all = append(all, b.indicators(c, keepFirst, len(all))...)
 		hasIntercept = true
 	}
 	return all
 }
 
-// numbers reads a column of numbers, or of yes and no.
+func (b *binder) needsIndicators(variable Variable, c *column) bool {
+	switch {
+	case !variable.Given:
+		return false
+	case b.earlier != nil:
+		_, had := b.earlier.keepsFirst[c.name]
+		return had
+	}
+	return c.categorical() && !c.date || b.Levels[c.name] != nil
+}
+
+// measured reads a column as one number in each row.
+func (b *binder) measured(variable Variable, c *column) coordinate {
+	if isTwoValued(variable.Domain) && b.namesTwoStates(c) {
+		return b.twoStates(c)
+	}
+	if c.date && variable.Domain.Discrete() {
+		panic(fault.New(fault.Data, "Column %s holds dates, but the model's %s must be %s.", quote(c.name), variable.Name, describe(variable.Domain)))
+	}
+	return b.numbers(c)
+}
+
+// numbers reads a column of measurements, and says what was made of it.
 func (b *binder) numbers(c *column) coordinate {
-	x := coordinate{label: c.name, column: c, values: make([]float64, len(b.rows)), coded: c.trues+c.falses > 0}
+	x := b.plainNumbers(c)
+	switch {
+	case c.date:
+		b.note("The dates in %s were read as days since 1970-01-01.", quote(c.name))
+	case c.codes != nil && !c.declared && !x.coded:
+		b.note("Column %s has value labels, and was read by their codes.", quote(c.name))
+	}
+	if !c.date {
+		b.warnOfMissingCodes(x)
+	}
+	return x
+}
+
+// plainNumbers reads a column of numbers, of dates, or of yes and no.
+func (b *binder) plainNumbers(c *column) coordinate {
+	byCode := c.codes != nil && !c.logical()
+	x := coordinate{label: c.name, column: c, values: make([]float64, len(b.rows)), coded: c.trues+c.falses > 0 && !byCode}
 	// Among other numbers than 0 and 1, "no" is a mistake.
 	wordsAllowed := x.coded && !slices.ContainsFunc(c.cells, func(v cell) bool { return v.isNumber() && v.number() != 0 && v.number() != 1 })
 	first := -1
@@ -67,10 +118,20 @@ func (b *binder) numbers(c *column) coordinate {
 			}
 			continue
 		}
-		switch k := wordKind(value.text(b.words)); {
-		case wordsAllowed && k == kindTrue:
+		if value == missingCell {
+			x.values[i] = math.NaN()
+			x.gaps++
+			continue
+		}
+		text := value.text(b.words)
+		switch days, isDate := parseDate(text); {
+		case byCode:
+			x.values[i] = c.codes[string(text)]
+		case c.date && isDate:
+			x.values[i] = days
+		case wordsAllowed && wordKind(text) == kindTrue:
 			x.values[i] = 1
-		case wordsAllowed && k == kindFalse:
+		case wordsAllowed && wordKind(text) == kindFalse:
 		case first < 0:
 			first = i
 		default:
@@ -81,6 +142,8 @@ func (b *binder) numbers(c *column) coordinate {
 		expected := "a number"
 		if wordsAllowed {
 			expected = "yes or no"
+		} else if c.date {
+			expected = "a date such as 2024-01-31"
 		}
 		text := c.cells[b.rows[first]].text(b.words)
 		panic(b.errorAt(fault.Data, b.line(first), c, "%s is not %s. %s%s", quote(string(text)), expected, b.adviceFor(text), b.moreRows(others)))
@@ -95,93 +158,5 @@ func (b *binder) adviceFor(text []byte) string {
 	if decoratedNumber(text) {
 		return "Write it as a plain number, such as -1234.5."
 	}
-	return "Correct it, or write NA if it is missing."
-}
-
-// indicators turns a text covariate into a column of 0s and 1s for each category, in alphabetical order.
-func (b *binder) indicators(c *column, keepFirst bool, before int) []coordinate {
-	if b.mostlyDecorated(c) {
-		b.numbers(c) // fails, and says where
-	}
-	codes, index := make([]int32, len(b.rows)), map[string]int32{}
-	for i, row := range b.rows {
-		var text []byte
-		if value := c.cells[row]; value.isText() {
-			text = value.text(b.words)
-		} else {
-			text = []byte(b.show(value))
-		}
-		code, known := index[string(text)]
-		if !known {
-			if code = int32(len(index)); code == MaxLevels {
-				panic(fault.New(fault.Limit, "The text column %s has more than %d different values, which is the limit for a covariate. Leave it out of data.columns.", quote(c.name), MaxLevels))
-			}
-			index[string(text)] = code
-		}
-		codes[i] = code
-	}
-	levels := slices.Sorted(maps.Keys(index))
-	checkSize(len(b.rows), before+len(levels))
-	b.warnOfSpellings(c, levels)
-	b.warnOfLoners(c, levels, index, codes)
-	if keepFirst {
-		b.note("The text column %s became %s, one for each of its values.", quote(c.name), counted(len(levels), "indicator"))
-	} else {
-		b.note("The text column %s became %s, with %s as the baseline.", quote(c.name), counted(len(levels)-1, "indicator"), quote(levels[0]))
-		levels = levels[1:]
-	}
-	indicators, byCode := make([]coordinate, len(levels)), make([][]float64, len(index))
-	for j, level := range levels {
-		indicators[j] = coordinate{label: c.name + "=" + level, column: c, values: make([]float64, len(b.rows)), coded: true}
-		byCode[index[level]] = indicators[j].values
-	}
-	for i, code := range codes {
-		if values := byCode[code]; values != nil {
-			values[i] = 1
-		}
-	}
-	return indicators
-}
-
-func (b *binder) warnOfSpellings(c *column, levels []string) {
-	seen := map[string]string{}
-	for _, level := range levels {
-		if other, ok := seen[strings.ToLower(level)]; ok {
-			b.warn("similar-categories", "Column %s has both %s and %s, which were kept as two categories. If they are one, spell them alike.", quote(c.name), quote(other), quote(level))
-			return
-		}
-		seen[strings.ToLower(level)] = level
-	}
-}
-
-// warnOfLoners points to categories of one observation, which in a table of any size are often slips.
-func (b *binder) warnOfLoners(c *column, levels []string, index map[string]int32, codes []int32) {
-	const fewestRows = 20
-	totals := make([]float64, len(levels))
-	for i, code := range codes {
-		totals[code] += b.weights[i]
-	}
-	var loners []string
-	for _, level := range levels {
-		if totals[index[level]] == 1 {
-			loners = append(loners, quote(level))
-		}
-	}
-	if loners != nil && len(codes) >= fewestRows {
-		b.warn("rare-category", "Column %s has only one row of %s. Check the spelling, or merge rare categories.", quote(c.name), fault.List(loners, 5))
-	}
-}
-
-// mostlyDecorated reports whether a text column is really numbers, such as prices or percentages.
-func (b *binder) mostlyDecorated(c *column) bool {
-	numeric, total := 0, 0
-	for _, value := range c.cells[:min(len(c.cells), sampleRows)] {
-		if value == missingCell {
-			continue
-		}
-		if total++; value.isNumber() || decoratedNumber(value.text(b.words)) {
-			numeric++
-		}
-	}
-	return numeric*10 > total*8
+	return "Correct it, or write NA if it is missing, or list it in data.missingCodes."
 }

@@ -159,24 +159,11 @@ func (t *Table) dropTotals() {
 
 // pop removes the last cell.
 func (c *column) pop(words []byte) {
-	last := c.cells[len(c.cells)-1]
 	for shape, first := range c.firstOf {
 		if first == len(c.cells) {
 			c.firstOf[shape] = 0
 		}
 	}
 	c.cells = c.cells[:len(c.cells)-1]
-	if !last.isText() {
-		if last != missingCell {
-			c.numbers--
-		}
-		return
-	}
-	c.texts--
-	switch wordKind(last.text(words)) {
-	case kindTrue:
-		c.trues--
-	case kindFalse:
-		c.falses--
-	}
+	c.recount(words)
 }

@@ -6,6 +6,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,11 +30,14 @@ const previewRows = 10
 type Options struct {
 	Delimiter, Decimal, Encoding string
 	Header                       *bool
+	// Levels and MissingCodes are as in spec.Data.
+	Levels       map[string][]any
+	MissingCodes []any
 }
 
 // OptionsOf returns what a job says about reading its file.
 func OptionsOf(d spec.Data) Options {
-	return Options{Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding, Header: d.Header}
+	return Options{Delimiter: d.Delimiter, Decimal: d.Decimal, Encoding: d.Encoding, Header: d.Header, Levels: d.Levels, MissingCodes: d.MissingCodes}
 }
 
 // Table is a file's columns. Nothing changes it once it is read.
@@ -72,7 +76,11 @@ func Read(data []byte, o Options) (_ *Table, err error) {
 		return nil, fault.New(fault.Data, "The table has no rows of data.")
 	}
 	t.tidyColumns()
+	t.blankMissingWords(o.MissingCodes)
 	t.settleDecimals()
+	t.blankMissingNumbers(o.MissingCodes)
+	t.declareLevels(o.Levels)
+	t.findDates()
 	t.reading.Rows = len(t.lines)
 	return t, nil
 }
@@ -118,12 +126,17 @@ func formatNumber(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
+// note adds a note, once: several variables may read one column.
 func (t *Table) note(format string, args ...any) {
-	t.reading.Notes = append(t.reading.Notes, fmt.Sprintf(format, args...))
+	if text := fmt.Sprintf(format, args...); !slices.Contains(t.reading.Notes, text) {
+		t.reading.Notes = append(t.reading.Notes, text)
+	}
 }
 
 func (t *Table) warn(code, format string, args ...any) {
-	t.warnings = append(t.warnings, fault.Warn(code, format, args...))
+	if warning := fault.Warn(code, format, args...); !slices.Contains(t.warnings, warning) {
+		t.warnings = append(t.warnings, warning)
+	}
 }
 
 // unit is what users call a place in this file.
@@ -188,10 +201,4 @@ func quote(text string) string {
 	return strconv.Quote(text)
 }
 
-func quotedNames(columns []*column) string {
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = quote(c.name)
-	}
-	return fault.List(names, 8)
-}
+func quotedNames(columns []*column) string { return quotedList(namesOf(columns)) }

@@ -30,6 +30,16 @@ export interface DataSpec {
    * @minimum 1 @multipleOf 1
    */
   sheet?: string | number;
+  /** Column → its categories in order. The first is the baseline. It also makes a numeric column a category. */
+  levels?: Record<string, (string | number | boolean)[]>;
+  /** Values that mean "missing" in every column, such as `[-99, "refused"]`. */
+  missingCodes?: (string | number | boolean)[];
+  /** What becomes of a row with a gap in the modelled columns. The default is `omit`. */
+  missing?: "omit" | "impute";
+  /** A column. Rows that share its value may depend on each other. */
+  cluster?: string;
+  /** A column of numbers or dates that orders the rows. Near rows may depend on each other. */
+  time?: string;
   /** These four settle a file that could be read in more than one way. */
   delimiter?: "," | ";" | "\t" | "|" | " ";
   decimal?: "." | ",";

@@ -23,7 +23,7 @@ export interface DataReport extends Reading {
 }
 
 export interface TablePreview extends Reading {
-  columns: { name: string; type: "number" | "integer" | "logical" | "text"; missing: number }[];
+  columns: { name: string; type: "number" | "integer" | "logical" | "date" | "text"; missing: number }[];
   /** The first rows, as they were understood. */
   head: string[][];
 }
