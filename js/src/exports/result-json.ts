@@ -1,5 +1,5 @@
 import { GenbayesError } from "../errors.js";
-import type { DataSpec } from "../job.js";
+import type { DataSpec, Job } from "../job.js";
 import type { Result } from "../result.js";
 
 const VERSION = 1;
@@ -9,7 +9,7 @@ function plainNumbers(values: ArrayLike<number>): (number | string)[] {
   return Array.from(values, (value) => (Math.abs(value) === Number.POSITIVE_INFINITY ? String(value) : value));
 }
 
-function base64(bytes: Uint8Array): string {
+export function base64(bytes: Uint8Array): string {
   const chunk = 3 * 4096; // whole groups of three, so that the pieces join without padding
   let text = "";
   for (let at = 0; at < bytes.length; at += chunk) text += btoa(String.fromCharCode(...bytes.subarray(at, at + chunk)));
@@ -28,11 +28,16 @@ function mapValues<T, U>(object: Record<string, T>, change: (value: T) => U): Re
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
 }
 
+/** The job with its data in forms that JSON holds. */
+export function plainJob(job: Job): object {
+  return { ...job, data: plainData(job.data) };
+}
+
 /** The whole result, with its job and the job's data. `parseResult` reads it back. */
 export function resultJson(result: Result): string {
   return JSON.stringify({
     ...result,
-    job: { ...result.job, data: plainData(result.job.data) },
+    job: plainJob(result.job),
     draws: mapValues(result.draws, (chains) => chains.map(plainNumbers)),
   });
 }
