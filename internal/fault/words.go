@@ -3,6 +3,7 @@ package fault
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 )
 
 // Nearest returns the known word closest to word, or "" if none is close.
@@ -10,7 +11,10 @@ func Nearest(word string, known []string) string {
 	if len(word) > 100 {
 		return ""
 	}
-	best, bestDistance := "", min(len(word)/3+2, max(len(word), 1))
+	// About one slip in four letters is a misspelling. More is another word.
+	letters := utf8.RuneCountInString(word)
+	slips := min((letters+2)/4, max(letters-1, 0))
+	best, bestDistance := "", slips+1
 	for _, candidate := range known {
 		d := distance([]rune(strings.ToLower(word)), []rune(strings.ToLower(candidate)))
 		if d < bestDistance || d == bestDistance && best != "" && candidate < best {

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // Product is Coefficient × Feature × Rest. The coefficient depends on parameters alone and the
 // feature on the row alone. Rest is what can't be split so, and is One if nothing is left.
 type Product struct{ Coefficient, Feature, Rest Node }
@@ -96,6 +98,17 @@ func (s *Separator) split(n Node) []Product {
 	return []Product{{One, One, g.Like(g, n, rewritten)}}
 }
 
+// shiftOfTerm reports whether a coefficient is a + b × inner, where inner is also a term of sum. Opening
+// it then turns (a + b w) x − b c w into a x + b w (x − c), which keeps its digits where x is near c.
+func (g *Graph) shiftOfTerm(coefficient, sum Node) (inner Node, shared bool) {
+	if g.Op(coefficient) != Sum || len(g.Args(coefficient)) != 1 {
+		return None, false
+	}
+	inner = g.Args(coefficient)[0]
+	_, shared = slices.BinarySearch(g.Args(sum), inner)
+	return inner, shared
+}
+
 // collect adds up the features of a sum's products that share a coefficient and a rest.
 func (s *Separator) collect(sum Node) []Product {
 	g := s.g
@@ -117,7 +130,12 @@ func (s *Separator) collect(sum Node) []Product {
 	}
 	for k, arg := range g.Args(sum) {
 		for _, p := range s.known(arg) {
-			add(g.Scales(sum)[k], p)
+			if inner, shared := g.shiftOfTerm(p.Coefficient, sum); shared && p.Rest == One {
+				add(g.Scales(sum)[k]*g.Value(p.Coefficient), Product{One, p.Feature, One})
+				add(g.Scales(sum)[k]*g.Scales(p.Coefficient)[0], Product{inner, p.Feature, One})
+			} else {
+				add(g.Scales(sum)[k], p)
+			}
 		}
 	}
 	kept := products[:0]

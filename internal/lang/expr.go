@@ -66,7 +66,7 @@ func (p *parser) primary() Expr {
 		return p.call("a function")
 	}
 	t := p.take()
-	name := &Name{Pos: t.Pos, Name: t.text}
+	name := &Name{Pos: t.Pos, Name: t.name}
 	if p.accept("[") {
 		name.Indices = p.list("]")
 	}

@@ -71,7 +71,7 @@ func (p *parser) endOfStatement() {
 	switch t := p.take(); {
 	case t.kind == word || t.kind == number || t.text == "(":
 		t.Fail(fault.Syntax, "expected an operator or the end of the line, but found %s. To multiply, write *.", t)
-	case t.kind == symbol:
+	case t.kind == symbol || t.kind == quoted:
 		t.Fail(fault.Syntax, "expected the end of the line, but found %s.", t)
 	}
 }
@@ -82,11 +82,20 @@ func (p *parser) statement() Statement {
 		first.Fail(fault.Syntax, "a statement can't start with %s. To go on from the line above, put the operator at the end of that line.", first)
 	}
 	s := Statement{Keyword: "~"}
+	if first.text == "loss" && p.peek(1).kind == word {
+		return p.loss()
+	}
 	if after := p.peek(1); first.text == "logp" {
 		s.Keyword = "logp"
+	} else if first.text == "normalised" && after.text == "logp" {
+		p.take()
+		s.Keyword, s.Normalised = "logp", true
 	} else if after.text != "~" && after.text != "[" {
 		if s.Keyword = p.word("a statement").text; !slices.Contains(keywords, s.Keyword) {
-			advice := fault.Hint(s.Keyword, keywords)
+			advice := fault.Hint(s.Keyword, append([]string{"loss", "normalised"}, keywords...))
+			if s.Keyword == "loss" || s.Keyword == "normalised" {
+				advice = " Write, for example, `loss auto` or `normalised logp = …`."
+			}
 			if after.text == "=" && fault.Nearest(s.Keyword, keywords) != "logp" {
 				advice = " To name an expression, write `let " + s.Keyword + " = …`."
 			}
@@ -94,7 +103,7 @@ func (p *parser) statement() Statement {
 		}
 	}
 	name := p.word("a name")
-	s.Pos, s.Name = name.Pos, name.text
+	s.Pos, s.Name = name.Pos, name.name
 	if s.Keyword != "logp" && s.Keyword != "const" && p.accept("[") {
 		s.Sets = append(s.Sets, p.set())
 		for p.accept(",") {
@@ -102,21 +111,63 @@ func (p *parser) statement() Statement {
 		}
 		p.expect("]", "after the indices")
 	}
+	if s.Keyword == "param" || s.Keyword == "report" {
+		p.resultName(&s)
+	}
 	p.statementBody(&s)
 	return s
+}
+
+// loss reads `loss pseudo-likelihood`.
+func (p *parser) loss() Statement {
+	p.take()
+	kind := p.take()
+	s := Statement{Pos: kind.Pos, Keyword: "loss", Name: kind.name}
+	for p.accept("-") {
+		s.Name += "-" + p.word("the rest of the loss's name").name
+	}
+	return s
+}
+
+// resultName reads `as "name"`, if it comes next.
+func (p *parser) resultName(s *Statement) {
+	if s.As != "" || !p.accept("as") {
+		return
+	}
+	t := p.take()
+	if t.kind != quoted {
+		t.Fail(fault.Syntax, "expected a name in double quotes after as, but found %s.", t)
+	}
+	s.As = t.name
+}
+
+// clauses reads what may stand between a parameter's domain and its prior.
+func (p *parser) clauses(s *Statement) {
+	for {
+		p.resultName(s)
+		switch {
+		case s.Offset == nil && p.accept("offset"):
+			s.Offset = p.expr()
+		case s.Multiplier == nil && p.accept("multiplier"):
+			s.Multiplier = p.expr()
+		default:
+			return
+		}
+	}
 }
 
 func (p *parser) statementBody(s *Statement) {
 	switch s.Keyword {
 	case "data":
-		p.expect(":", "and a domain, such as `: count` or `: real`,")
+		p.expect(":", "and a domain, such as `: count` or `: real`")
 		s.Domain = p.call("a domain")
 	case "given", "param":
 		if p.accept(":") {
 			s.Domain = p.call("a domain")
 		}
 		if s.Keyword == "param" {
-			p.expect("~", "and a prior, such as `~ normal(0, 1)`,")
+			p.clauses(s)
+			p.expect("~", "and a prior, such as `~ normal(0, 1)`")
 			s.Family = p.call("a prior")
 		}
 	case "noise", "~":
@@ -130,7 +181,7 @@ func (p *parser) statementBody(s *Statement) {
 
 func (p *parser) call(what string) *Call {
 	name := p.word(what)
-	call := &Call{Pos: name.Pos, Name: name.text}
+	call := &Call{Pos: name.Pos, Name: name.name}
 	if p.accept("(") && !p.accept(")") {
 		call.Args = p.list(")")
 	}
@@ -144,40 +195,4 @@ func (p *parser) list(closer string) []Expr {
 	}
 	p.expect(closer, "or a comma")
 	return items
-}
-
-// atNamedSet reports whether `j in` or `(j, k) in` comes next.
-func (p *parser) atNamedSet() bool {
-	return p.peek(0).kind == word && p.peek(1).text == "in" ||
-		p.peek(0).text == "(" && p.peek(1).kind == word && p.peek(2).text == ","
-}
-
-func (p *parser) set() Set {
-	set := Set{Pos: p.peek(0).Pos}
-	if p.atNamedSet() {
-		paired := p.accept("(")
-		set.Names = []string{p.take().text}
-		if paired {
-			p.take()
-			set.Names = append(set.Names, p.word("a second index").text)
-			p.expect(")", "after the two indices")
-		}
-		p.expect("in", "after the indices")
-	}
-	width := 1
-	if name := p.peek(0); (name.text == "pairs" || name.text == "grid") && p.peek(1).text == "(" {
-		set.Kind, set.Args, width = Pairs, p.call("a set").Args, 2
-		if name.text == "grid" {
-			set.Kind = Grid
-		}
-		if set.Kind == Pairs && len(set.Args) != 1 || set.Kind == Grid && len(set.Args) != 2 {
-			name.Fail(fault.Syntax, "write pairs(size) or grid(rows, columns).")
-		}
-	} else if set.Args = []Expr{p.expr()}; p.accept(":") {
-		set.Kind, set.Args = Range, append(set.Args, p.expr())
-	}
-	if set.Names != nil && len(set.Names) != width {
-		set.Fail(fault.Syntax, "a range takes one index, as in `j in 1:d`; pairs and grid take two, as in `(j, k) in pairs(d)`.")
-	}
-	return set
 }

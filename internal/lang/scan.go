@@ -15,6 +15,7 @@ const (
 	endOfLine
 	word
 	number
+	quoted
 	symbol
 )
 
@@ -23,6 +24,8 @@ type token struct {
 	kind  tokenKind
 	text  string
 	value float64
+	// name is the text without its backticks or quotes. Keywords are matched on text, so a name in backticks is never one.
+	name string
 }
 
 func (t token) String() string {
@@ -31,6 +34,8 @@ func (t token) String() string {
 		return "the end of the text"
 	case endOfLine:
 		return "the end of the line"
+	case quoted:
+		return t.text
 	}
 	return strconv.Quote(t.text)
 }
@@ -84,6 +89,7 @@ func (s *scanner) span(from int, matches func(rune) bool) int {
 
 func (s *scanner) take(kind tokenKind, length int) token {
 	t := token{Pos: s.pos, kind: kind, text: string(s.text[s.next : s.next+length])}
+	t.name = t.text
 	s.next += length
 	s.pos.Column += length
 	return t
@@ -105,6 +111,10 @@ func (s *scanner) step() {
 		s.take(symbol, 1)
 	case isDigit(r) || r == '.' && isDigit(s.peek(1)):
 		s.number()
+	case r == '`':
+		s.enclosed(word)
+	case r == '"':
+		s.enclosed(quoted)
 	case isWordPart(r):
 		s.tokens = append(s.tokens, s.take(word, s.span(0, isWordPart)))
 	default:
@@ -117,7 +127,7 @@ func (s *scanner) statementMayEnd() bool {
 		return false
 	}
 	last := s.tokens[len(s.tokens)-1]
-	return last.kind == word || last.kind == number || last.text == ")" || last.text == "]"
+	return last.kind == word || last.kind == number || last.kind == quoted || last.text == ")" || last.text == "]"
 }
 
 func (s *scanner) number() {

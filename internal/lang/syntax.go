@@ -86,11 +86,19 @@ type Statement struct {
 	Pos
 	// Keyword is the statement's first word, or "~" for `y ~ family(…)`.
 	Keyword string
-	Name    string
-	Sets    []Set
-	Domain  *Call
-	Family  *Call
-	Value   Expr
+	// Name is the variable's, or the kind of a loss.
+	Name string
+	// As is the name in results, or "".
+	As string
+	// Normalised marks `normalised logp`.
+	Normalised bool
+	// A parameter's Offset and Multiplier are nil where they are left out.
+	Offset, Multiplier Expr
+
+	Sets   []Set
+	Domain *Call
+	Family *Call
+	Value  Expr
 }
 
 // The limits on a model's text.

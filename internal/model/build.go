@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -9,13 +10,16 @@ import (
 	"genbayes/internal/lang"
 )
 
-// Build makes the model for a table. labels names each variable's coordinates, and so sets the open sizes.
-func (o *Outline) Build(labels [][]string) (*Model, error) {
+// Build makes the model from a table's labels alone. Stand-ins take the place of all that its rows would set.
+func (o *Outline) Build(labels [][]string) (*Model, error) { return o.BuildWithout(labels, nil) }
+
+// BuildOn makes the model for a table.
+func (o *Outline) BuildOn(columns Columns) (*Model, error) {
 	sizes := map[string]int{}
 	for i, v := range o.Variables {
-		sizes[v.SizeName] = len(labels[i])
+		sizes[v.SizeName] = len(columns.Labels[i])
 	}
-	b := &builder{Outline: o, scope: newScope(), labels: labels, sizeOf: sizes}
+	b := &builder{Outline: o, scope: newScope(), columns: columns, sizeOf: sizes}
 	return b.run()
 }
 
@@ -33,9 +37,12 @@ func (o *Outline) BuildWithout(labels [][]string, given map[string]int) (*Model,
 		} else if !fixed[v.SizeName] {
 			sizes[v.SizeName] = assumedSize
 		}
+		if name := v.LevelsName; name != "" && !fixed[name] {
+			sizes[name], fixed[name] = cmp.Or(given[name], assumedSize), given[name] != 0
+		}
 	}
 	for attempt := 1; ; attempt++ {
-		b := &builder{Outline: o, scope: newScope(), labels: labels, sizeOf: sizes}
+		b := &builder{Outline: o, scope: newScope(), columns: Columns{Labels: labels}, sizeOf: sizes}
 		m, err := b.run()
 		short := b.tooSmall
 		if err == nil || short.name == "" || fixed[short.name] || short.value <= sizes[short.name] || short.value > MaxParameters || attempt == 20 {
@@ -48,34 +55,38 @@ func (o *Outline) BuildWithout(labels [][]string, given map[string]int) (*Model,
 type builder struct {
 	*Outline
 	*scope
-	labels [][]string
-	sizeOf map[string]int
+	columns Columns
+	sizeOf  map[string]int
 
 	m              *Model
 	variables      int
-	priors, logP   []graph.Node
+	logP           []graph.Node
+	shown          map[string]int // the line of each name in the results
 	hasLogP        bool
 	declared       []lang.Pos     // where each coordinate of the data was
 	coordinates    graph.Map[int] // from a node to its place in the data
 	described      []bool         // by ~ or draw
 	usesLaterState bool
+	previous       []int // the indices of the last parameter of the statement in hand
 }
 
 func (b *builder) run() (m *Model, err error) {
 	defer fault.Catch(&err)
-	b.m = &Model{Graph: b.g, scope: b.scope}
+	b.m = &Model{Graph: b.g, scope: b.scope, Loss: b.Loss, LossAt: b.LossAt}
+	b.shown, b.rows.weights = map[string]int{}, b.columns.Weights
 	for _, st := range b.statements {
 		switch st.Keyword {
+		case "loss":
 		case "const":
 			b.defineNumber(st.Pos, st.Name, b.constant(b.scope, st))
 		case "data", "given":
 			b.rowVariable(st)
 		case "param":
-			b.declare(st, &b.m.Params, func(s *Scalar) { b.parameter(st, s) })
+			b.declare(st, &b.m.Params, func(s *Scalar, indices []int) { b.parameter(st, s, indices) })
 		case "noise":
-			b.declare(st, &b.m.Noise, func(s *Scalar) { b.noise(st, s) })
+			b.declare(st, &b.m.Noise, func(s *Scalar, _ []int) { b.noise(st, s) })
 		case "let":
-			b.declare(st, nil, func(s *Scalar) { s.Node = b.expr(st.Value) })
+			b.declare(st, nil, func(s *Scalar, _ []int) { s.Node = b.expr(st.Value) })
 		case "report":
 			b.report(st)
 		case "logp":
@@ -89,23 +100,29 @@ func (b *builder) run() (m *Model, err error) {
 }
 
 // declare defines each element of an array by calling fill, and adds it to list unless that is nil.
-func (b *builder) declare(st lang.Statement, list *[]Scalar, fill func(*Scalar)) {
-	a := b.define(st.Pos, st.Name, b.declaredSets(st))
-	if list != nil && len(*list)+count(a.sets) > MaxParameters {
-		st.Fail(fault.Limit, "%s has %d elements, and the limit is %d for all %s statements together.", st.Name, count(a.sets), MaxParameters, st.Keyword)
+func (b *builder) declare(st lang.Statement, list *[]Scalar, fill func(s *Scalar, indices []int)) {
+	sets, members := b.declaredSets(st)
+	a := b.define(st.Pos, st.Name, sets)
+	a.members = members
+	if list != nil && len(*list)+a.size() > MaxParameters {
+		st.Fail(fault.Limit, "%s has %d elements, and the limit is %d for all %s statements together.", st.Name, a.size(), MaxParameters, st.Keyword)
 	}
 	var edges []Edge
-	b.elements = count(a.sets)
-	b.overAll(a.sets, nil, func(indices []int) {
-		var s Scalar
+	b.elements, b.previous = a.size(), nil
+	b.overElements(a, func(indices []int) {
+		s := newScalar()
 		if b.element = -1; st.Sets != nil {
 			b.element = len(a.nodes)
 		}
-		fill(&s)
-		if a.nodes = append(a.nodes, s.Node); list == nil {
+		fill(&s, indices)
+		if s.Declared == graph.None {
+			s.Declared, s.DeclaredDomain = s.Node, s.Domain
+		}
+		a.nodes = append(a.nodes, s.Declared)
+		if list == nil {
 			return
 		}
-		s.Name, s.Label = b.spell(st.Name, nil, indices), b.spell(st.Name, a.sets, indices)
+		b.show(st, &s, a.sets, indices)
 		*list = append(*list, s)
 		if len(a.sets) == 1 && len(indices) == 2 {
 			edges = append(edges, Edge{s.Name, indices[0] - 1, indices[1] - 1})
@@ -117,44 +134,33 @@ func (b *builder) declare(st lang.Statement, list *[]Scalar, fill func(*Scalar))
 		for i := len(nodes); i < a.sets[0].nodes; i++ {
 			nodes = append(nodes, strconv.Itoa(i+1))
 		}
-		b.m.Networks = append(b.m.Networks, Network{st.Name, nodes, edges})
+		b.m.Networks = append(b.m.Networks, Network{cmp.Or(st.As, st.Name), nodes, edges})
 	}
 }
 
-func (b *builder) rowVariable(st lang.Statement) {
-	v := b.Variables[b.variables]
-	var labels []string
-	if b.labels != nil {
-		labels = b.labels[b.variables]
-	}
-	b.variables++
-	if _, isSize := b.sizes[v.SizeName]; v.SizeName != "" && !isSize {
-		b.defineNumber(st.Sets[0].Pos, v.SizeName, float64(b.sizeOf[v.SizeName]))
-		b.sizes[v.SizeName] = labels
-	}
-	list := &b.m.Data
-	if v.Given {
-		list = &b.m.Given
-	}
-	first := len(*list)
-	b.declare(st, list, func(s *Scalar) { s.Node, s.Domain = b.g.Input(graph.Data), v.Domain })
-	for i := range (*list)[first:] {
-		s := &(*list)[first+i]
-		if labels != nil {
-			s.Label = labels[i]
-		} else if v.Vector {
-			s.Label = v.Name + strconv.Itoa(i+1)
-		}
-		if !v.Given {
-			b.coordinates.Set(s.Node, first+i)
-			b.declared, b.described = append(b.declared, st.Pos), append(b.described, false)
-			b.m.Draws = append(b.m.Draws, graph.None)
+// show gives a scalar its name and label.
+func (b *builder) show(st lang.Statement, s *Scalar, sets []indexSet, indices []int) {
+	name, named := cmp.Or(st.As, st.Name), []indexSet(nil)
+	if st.As != "" {
+		named = slices.Clone(sets)
+		for i, set := range named {
+			if !set.overLevels {
+				named[i].sizeName = ""
+			}
 		}
 	}
+	s.Name, s.Label = b.spell(name, named, indices), b.spell(name, sets, indices)
+	if st.Keyword != "param" && st.Keyword != "report" {
+		return
+	}
+	if line, taken := b.shown[s.Name]; taken {
+		st.Fail(fault.Model, "the results would have two rows named %q: this one and that of line %d.", s.Name, line)
+	}
+	b.shown[s.Name] = st.Line
 }
 
 func (b *builder) report(st lang.Statement) {
-	fill := func(s *Scalar) {
+	fill := func(s *Scalar, _ []int) {
 		if s.Node = b.expr(st.Value); b.g.Deps(s.Node)&^graph.Param != 0 {
 			st.Value.At().Fail(fault.Model, "a report may use only parameters and constants, because it has one value for each draw.")
 		}
@@ -162,8 +168,10 @@ func (b *builder) report(st lang.Statement) {
 	// `report r = r` shows what a let has named.
 	if named := b.names[st.Name]; named != nil && plainName(st.Value) == st.Name && st.Sets == nil && named.sets == nil &&
 		!slices.Contains(Names(slices.Concat(b.m.Params, b.m.Reports)), st.Name) {
-		s := Scalar{Name: st.Name, Label: st.Name}
-		fill(&s)
+		s := newScalar()
+		fill(&s, nil)
+		s.Declared = s.Node
+		b.show(st, &s, nil, nil)
 		b.m.Reports = append(b.m.Reports, s)
 		return
 	}

@@ -2,7 +2,6 @@ package model
 
 import (
 	"maps"
-	"math"
 	"slices"
 
 	"genbayes/internal/domain"
@@ -18,12 +17,17 @@ type Variable struct {
 	// Size is 0 where the table's columns set it, and SizeName is then the size's name.
 	Size     int
 	SizeName string
+	// LevelsName is the K of category(K), where that is a name that the table sets.
+	LevelsName string
 }
 
 // Outline is what can be known of a model before it meets a table.
 type Outline struct {
 	Variables []Variable
 	Constants map[string]float64
+	// Loss is the unchecked word of the loss statement, or "", and LossAt is its place.
+	Loss   string
+	LossAt lang.Pos
 
 	statements []lang.Statement
 	overrides  map[string]float64
@@ -38,14 +42,34 @@ func Declare(source string, overrides map[string]float64) (outline *Outline, err
 	}
 	s := newScope()
 	open := map[string]bool{} // names whose values wait for the table
+	// Names that have no value at all without the table's rows.
+	fromRows := map[string]bool{"top": true}
 	for _, st := range o.statements {
 		switch st.Keyword {
+		case "loss":
+			if o.Loss != "" {
+				st.Fail(fault.Model, "the model names a loss already, at line %d.", o.LossAt.Line)
+			}
+			o.Loss, o.LossAt = st.Name, st.Pos
+		case "let":
+			fromRows[st.Name] = true
 		case "const":
+			_, overridden := overrides[st.Name]
+			if fromRows[st.Name] = !overridden && mentions(st.Value, fromRows); fromRows[st.Name] {
+				o.Constants[st.Name], open[st.Name] = 0, true
+				continue
+			}
 			value := o.constant(s, st)
 			s.defineNumber(st.Pos, st.Name, value)
 			o.Constants[st.Name], open[st.Name] = value, mentions(st.Value, open)
 		case "data", "given":
-			o.Variables = append(o.Variables, o.variable(s, st, open))
+			if st.Domain != nil && mentions(st.Domain, fromRows) && st.Domain.Name != "category" {
+				st.Domain.Fail(fault.Model, "a domain's bounds must be numbers or constants that don't depend on the table.")
+			}
+			v := o.variable(s, st, open)
+			o.Variables = append(o.Variables, v)
+			delete(fromRows, v.SizeName)
+			fromRows[v.Name], fromRows[v.LevelsName] = true, true
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(overrides)) {
@@ -92,6 +116,9 @@ func (o *Outline) variable(s *scope, st lang.Statement, open map[string]bool) Va
 			}
 		}
 	}
+	if v.Domain == domain.Category {
+		v.LevelsName = s.levelsName(st.Domain, open)
+	}
 	for _, other := range o.statements {
 		if other.Keyword == "~" && other.Name == v.Name && (other.Sets == nil || other.Sets[0].Names != nil) {
 			v.Domain = narrowed(v.Domain, other.Family.Name)
@@ -100,8 +127,30 @@ func (o *Outline) variable(s *scope, st lang.Statement, open map[string]bool) Va
 	return v
 }
 
+// levelsName returns the K of category(K), or "" where the number of labels is fixed.
+func (s *scope) levelsName(call *lang.Call, open map[string]bool) string {
+	if call.Args == nil {
+		return ""
+	}
+	name := plainName(call.Args[0])
+	if name != "" && s.names[name] == nil {
+		s.defineNumber(call.Args[0].At(), name, assumedSize)
+		s.sizes[name], open[name] = nil, true
+	}
+	if _, isSize := s.sizes[name]; isSize {
+		return name
+	}
+	return ""
+}
+
 // narrowed cuts a variable's domain down to its family's support, so that values outside are caught in the table.
 func narrowed(declared domain.Domain, family string) domain.Domain {
+	if declared == domain.Ordinal || declared == domain.Category {
+		return declared
+	}
+	if link, linked := links[family]; linked {
+		family = link.family
+	}
 	if f := families[family]; f != nil && f.Support.Step == declared.Step && f.Support.Lo >= declared.Lo && f.Support.Hi <= declared.Hi {
 		return f.Support
 	}
@@ -121,7 +170,10 @@ func mentions(e lang.Expr, names map[string]bool) bool {
 	var parts []lang.Expr
 	switch e := e.(type) {
 	case *lang.Name:
-		return names[e.Name]
+		if names[e.Name] {
+			return true
+		}
+		parts = e.Indices
 	case *lang.Call:
 		parts = e.Args
 	case *lang.Negate:
@@ -135,34 +187,4 @@ func mentions(e lang.Expr, names map[string]bool) bool {
 		}
 	}
 	return slices.ContainsFunc(parts, func(part lang.Expr) bool { return mentions(part, names) })
-}
-
-var (
-	namedDomains = []domain.Domain{domain.Real, domain.Positive, domain.Unit, domain.Count, domain.Integer, domain.Binary, domain.Spin}
-	paramDomains = []string{"real", "positive", "unit"}
-	dataDomains  = []string{"real", "positive", "unit", "count", "integer", "binary", "spin", "int"}
-)
-
-// domain reads a domain, which is real if it is left out.
-func (s *scope) domain(call *lang.Call, allowed []string) domain.Domain {
-	if call == nil {
-		return domain.Real
-	}
-	if !slices.Contains(allowed, call.Name) {
-		call.Fail(fault.Model, "%q is not a domain here; the choices are %s.%s", call.Name, fault.List(allowed, len(allowed)), fault.Hint(call.Name, allowed))
-	}
-	if call.Name != "int" && call.Args == nil {
-		return namedDomains[slices.IndexFunc(namedDomains, func(d domain.Domain) bool { return d.Name == call.Name })]
-	}
-	if len(call.Args) != 2 || call.Name != "int" && call.Name != "real" {
-		call.Fail(fault.Model, "a range is written int(lo, hi) or real(lo, hi). Other domains take no arguments.")
-	}
-	d := domain.Domain{Name: call.Name, Lo: s.number(call.Args[0], "a bound"), Hi: s.number(call.Args[1], "a bound")}
-	if call.Name == "int" {
-		d.Lo, d.Hi, d.Step = float64(s.whole(call.Args[0], "a bound")), float64(s.whole(call.Args[1], "a bound")), 1
-	}
-	if !(d.Lo < d.Hi) || math.IsInf(d.Lo, 1) {
-		call.Fail(fault.Model, "the lower bound, %g, must be below the upper one, %g.", d.Lo, d.Hi)
-	}
-	return d
 }

@@ -22,6 +22,7 @@ func (b *builder) logDensity(st lang.Statement) {
 		st.Fail(fault.Model, "logp doesn't depend on the data.")
 	}
 	b.logP, b.hasLogP = append(b.logP, n), true
+	b.m.Normalised = st.Normalised
 }
 
 // describe handles `y ~ family(…)` and `draw y = …`, for each coordinate that the statement names.
@@ -71,7 +72,11 @@ func (b *builder) draw(st lang.Statement, j int) {
 
 func (b *builder) state(st lang.Statement, j int) {
 	x := &b.m.Data[j]
-	x.Distribution = b.distribution(st.Family)
+	if st.Family.Name == orderedLogistic {
+		x.Distribution = b.orderedLogistic(st.Family, x)
+	} else {
+		x.Distribution = b.distribution(st.Family)
+	}
 	if support := x.Distribution.Support; support.Step != x.Domain.Step {
 		st.Family.Fail(fault.Model, "%s is declared as %s, but %s is a distribution of %s data.", x.Name, x.Domain, st.Family.Name, support)
 	}
@@ -100,7 +105,7 @@ func (b *builder) finish() {
 			b.declared[j].Fail(fault.Model, "%s has no draw statement, though other coordinates do.", x.Name)
 		}
 	}
-	if m.LogPrior, m.LogP = b.g.Add(b.priors...), b.g.Add(b.logP...); b.logP == nil {
+	if m.LogPrior, m.LogP = b.g.Add(each(m.Params, func(p Scalar) graph.Node { return p.LogPrior })...), b.g.Add(b.logP...); b.logP == nil {
 		m.LogP = graph.None
 	}
 	if !simulates {

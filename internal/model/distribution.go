@@ -79,13 +79,44 @@ func (d Distribution) Pathwise(g *graph.Graph) (noise Scalar, draw graph.Node, o
 	return noise, draw, !slices.ContainsFunc(args, func(n graph.Node) bool { return g.Deps(n)&graph.Param != 0 })
 }
 
+// links are families with one argument on another scale. Each becomes its plain
+// family, whose logarithms the graph simplifies, so that they keep their digits.
+var links = map[string]struct {
+	family    string
+	arguments []string
+	linked    int
+	inverse   graph.Op
+}{
+	"bernoulli_logit":    {"bernoulli", []string{"log odds"}, 0, graph.InvLogit},
+	"binomial_logit":     {"binomial", []string{"trials", "log odds"}, 1, graph.InvLogit},
+	"poisson_log":        {"poisson", []string{"log rate"}, 0, graph.Exp},
+	"neg_binomial_2_log": {"neg_binomial_2", []string{"log mean", "phi"}, 0, graph.Exp},
+}
+
+func familyNames() []string {
+	return slices.Concat(slices.Collect(maps.Keys(families)), slices.Collect(maps.Keys(links)), []string{orderedLogistic, "flat", "sparse"})
+}
+
 func (s *scope) distribution(call *lang.Call) Distribution {
-	f := families[call.Name]
-	if f == nil {
-		call.Fail(fault.Model, "there is no distribution %q.%s", call.Name, fault.Hint(call.Name, slices.Collect(maps.Keys(families))))
+	f, arguments := families[call.Name], []string(nil)
+	link, linked := links[call.Name]
+	switch {
+	case linked:
+		f, arguments = families[link.family], link.arguments
+	case f != nil:
+		arguments = f.Arguments
+	case call.Name == "flat" || call.Name == "sparse":
+		call.Fail(fault.Model, "%s can stand only as the whole prior of a parameter.", call.Name)
+	case call.Name == orderedLogistic:
+		call.Fail(fault.Model, "%s is a distribution for data alone.", call.Name)
+	default:
+		call.Fail(fault.Model, "there is no distribution %q.%s", call.Name, fault.Hint(call.Name, familyNames()))
 	}
-	needArguments(call, f.Arguments...)
+	needArguments(call, arguments...)
 	d := Distribution{f, each(call.Args, s.expr)}
+	if linked {
+		d.Args[link.linked] = s.g.Apply(link.inverse, d.Args[link.linked])
+	}
 	for i, arg := range d.Args {
 		if value := s.g.Value(arg); s.g.IsConst(arg) && !f.allows(i, value) {
 			wanted := map[string]string{"real": "finite", "positive": "positive", "unit": "between 0 and 1", "count": "a count"}

@@ -2,6 +2,7 @@ package model
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"genbayes/internal/fault"
@@ -89,6 +90,7 @@ var functions = map[string]graph.Op{
 	"tanh": graph.Tanh, "sin": graph.Sin, "cos": graph.Cos, "lgamma": graph.Lgamma, "inv_logit": graph.InvLogit,
 	"log1p_exp": graph.Log1pExp, "Phi": graph.Phi, "min": graph.Min, "max": graph.Max,
 	"logit": graph.Const, "log_sum_exp": graph.Const, "if": graph.Const, "dot": graph.Const, "sum": graph.Const,
+	"log10": graph.Const, "log_mix": graph.Const, "centre": graph.Const, "spread": graph.Const, "top": graph.Const,
 }
 
 func (s *scope) call(call *lang.Call) graph.Node {
@@ -98,7 +100,7 @@ func (s *scope) call(call *lang.Call) graph.Node {
 	case known:
 	case s.names[call.Name] != nil:
 		call.Fail(fault.Model, "%s is not a function. Indices go in square brackets, and a product needs *.", call.Name)
-	case families[call.Name] != nil:
+	case slices.Contains(familyNames(), call.Name):
 		call.Fail(fault.Model, "%s is a distribution, which goes after ~, as in `x ~ %s(…)`.", call.Name, call.Name)
 	default:
 		call.Fail(fault.Model, "there is no function %q.%s", call.Name, fault.Hint(call.Name, slices.Collect(maps.Keys(functions))))
@@ -114,6 +116,12 @@ func (s *scope) call(call *lang.Call) graph.Node {
 			return s.expr(call.Args[1])
 		}
 		return g.Apply(graph.If, test, s.expr(call.Args[1]), s.expr(call.Args[2]))
+	case "centre", "spread", "top":
+		return g.Const(s.ofColumn(call))
+	case "log_mix":
+		needArguments(call, "probability", "first log density", "second log density")
+		args := each(call.Args, s.expr)
+		return LogSumExp(g, g.Add(g.Log(args[0]), args[1]), g.Add(g.Apply(graph.Log1p, g.Neg(args[0])), args[2]))
 	case "dot":
 		return s.dot(call)
 	case "min", "max":
@@ -123,6 +131,12 @@ func (s *scope) call(call *lang.Call) graph.Node {
 	}
 	needArguments(call, "x")
 	x := s.expr(call.Args[0])
+	if call.Name == "log10" && g.IsConst(x) {
+		return g.Const(math.Log10(g.Value(x)))
+	}
+	if call.Name == "log10" {
+		return g.Scale(1/math.Ln10, g.Log(x))
+	}
 	if call.Name == "logit" {
 		return g.Sub(g.Log(x), g.Apply(graph.Log1p, g.Neg(x)))
 	}
@@ -145,7 +159,11 @@ func needArguments(call *lang.Call, names ...string) {
 // vector evaluates an argument that may be the name of a whole array.
 func (s *scope) vector(e lang.Expr) []graph.Node {
 	name := plainName(e)
-	if a := s.names[name]; a != nil && a.sets != nil && !slices.ContainsFunc(s.indices, func(i index) bool { return i.name == name }) {
+	a := s.names[name]
+	if a == nil && name == "top" {
+		a = s.top
+	}
+	if a != nil && a.sets != nil && !slices.ContainsFunc(s.indices, func(i index) bool { return i.name == name }) {
 		s.spend(e.At(), float64(len(a.nodes)))
 		return a.nodes
 	}

@@ -4,6 +4,7 @@ package model
 import (
 	"genbayes/internal/domain"
 	"genbayes/internal/graph"
+	"genbayes/internal/lang"
 )
 
 // The limits on what a model expands to.
@@ -14,12 +15,36 @@ const (
 
 // Scalar is one number of a model: a coordinate of the data, a parameter or a report.
 type Scalar struct {
-	Name   string // such as b[1,2]
-	Label  string // such as b[sleep,worry]
+	Name  string // such as b[1,2]
+	Label string // such as b[sleep,worry]
+	// A parameter's Node and Domain are those of its working coordinate, which losses, minimisers and samplers see.
 	Node   graph.Node
 	Domain domain.Domain
+	// Declared is the value that the model's text and the results mean. It is Node unless
+	// the scalar is a parameter with an offset or a multiplier, or part of an ordered vector.
+	Declared       graph.Node
+	DeclaredDomain domain.Domain
 	// Distribution is a parameter's prior, a noise's law, or the law of a coordinate that has a ~ statement.
+	// A prior is that of the declared value, and a sparse parameter's is its slab.
 	Distribution Distribution
+
+	// The rest is for parameters.
+
+	// LogPrior is this parameter's term of the model's. A slab's is normalised.
+	LogPrior graph.Node
+	// PriorLocation and PriorScale are in the working coordinate, and None unless the prior is a location-scale family.
+	PriorLocation, PriorScale graph.Node
+	// Inclusion is a sparse parameter's prior probability of not being 0, and 0 for any other parameter.
+	Inclusion float64
+
+	// Declared is offset + multiplier × Node.
+	offset, multiplier graph.Node
+	// increment marks an element of an ordered vector whose offset is the parameter before it.
+	increment bool
+}
+
+func newScalar() Scalar {
+	return Scalar{Declared: graph.None, PriorLocation: graph.None, PriorScale: graph.None, multiplier: graph.One}
 }
 
 // Edge is an element of a Network. From and To count from 0.
@@ -42,24 +67,36 @@ type Model struct {
 	Data, Given     []Scalar
 	Params, Reports []Scalar
 	Networks        []Network
-	LogPrior        graph.Node
+	// LogPrior is the density of the working coordinates, so it includes the Jacobian.
+	LogPrior graph.Node
 
 	// LogP is the row's log density, or None for a simulator.
 	LogP graph.Node
 	// Stated is set when ~ statements alone give the density, which is then normalised. It lists
 	// the data's coordinates so that each one's distribution uses only those before it.
 	Stated []int
+	// Normalised is set by `normalised logp`: LogP's missing constant, if any, is free of the parameters.
+	Normalised bool
+	// Loss is the unchecked word of the loss statement, or "", and LossAt is its place.
+	Loss   string
+	LossAt lang.Pos
 
 	// A simulator's Draws give each coordinate of the data from the parameters, covariates and Noise.
 	Noise []Scalar
 	Draws []graph.Node
 
-	scope *scope
+	scope       *scope
+	transformed bool
 }
 
 // Nodes returns the nodes of scalars.
 func Nodes(scalars []Scalar) []graph.Node {
 	return each(scalars, func(s Scalar) graph.Node { return s.Node })
+}
+
+// DeclaredNodes returns the declared values of scalars, as functions of the working coordinates.
+func DeclaredNodes(scalars []Scalar) []graph.Node {
+	return each(scalars, func(s Scalar) graph.Node { return s.Declared })
 }
 
 // Names returns the names of scalars.

@@ -17,6 +17,16 @@ type array struct {
 	at    lang.Pos
 	sets  []indexSet
 	nodes []graph.Node // shorter than the sets say while it is being defined
+	// members lists, in order, the indices of a ragged table: one where a set depends on an earlier
+	// index. Its sets then give only names, widths and labels. It is nil for any other array.
+	members [][]int
+}
+
+func (a *array) size() int {
+	if a.members != nil {
+		return len(a.members)
+	}
+	return count(a.sets)
 }
 
 type index struct {
@@ -36,10 +46,17 @@ type scope struct {
 	work              int
 	// tooSmall notes an index past the end of a size that the table sets.
 	tooSmall index
+
+	// levelCounts holds the sizes that count a category's labels.
+	levelCounts map[string]bool
+	// top holds the highest scores of the ordinal coordinates. A definition of that name hides it.
+	top   *array
+	rows  rows
+	picks []pick
 }
 
 func newScope() *scope {
-	return &scope{g: graph.New(), names: map[string]*array{}, sizes: map[string][]string{}, element: -1}
+	return &scope{g: graph.New(), names: map[string]*array{}, sizes: map[string][]string{}, levelCounts: map[string]bool{}, element: -1}
 }
 
 func (s *scope) define(at lang.Pos, name string, sets []indexSet) *array {
@@ -89,6 +106,12 @@ func (s *scope) lookUp(name *lang.Name) *array {
 	if a != nil {
 		return a
 	}
+	if name.Name == "top" && s.top != nil {
+		return s.top
+	}
+	if name.Name == "top" {
+		name.Fail(fault.Model, "top is not defined above this point. It holds the highest scores of ordinal data, as in `data x[d] : ordinal`.")
+	}
 	if _, isFunction := functions[name.Name]; isFunction {
 		name.Fail(fault.Model, "%s is a function: write %s(…).", name.Name, name.Name)
 	}
@@ -113,16 +136,23 @@ func (s *scope) name(name *lang.Name) graph.Node {
 		return s.g.Const(math.Pi)
 	}
 	a, position := s.lookUp(name), 0
-	switch size := count(a.sets); {
+	switch size := a.size(); {
 	case name.Indices != nil:
 		var few [2]int
-		indices := few[:0]
-		for _, e := range name.Indices {
+		indices, free, byData := few[:0], -1, graph.None
+		for i, e := range name.Indices {
 			n := s.expr(e)
-			if !s.g.IsConst(n) {
-				return s.pick(name, a, n)
+			if s.g.IsConst(n) {
+				indices = append(indices, wholeNumber(e.At(), s.g.Value(n), "an index"))
+				continue
 			}
-			indices = append(indices, wholeNumber(e.At(), s.g.Value(n), "an index"))
+			if free >= 0 {
+				e.At().Fail(fault.Model, "only one of %s's indices may depend on the data.", name.Name)
+			}
+			indices, free, byData = append(indices, 0), i, n
+		}
+		if free >= 0 {
+			return s.pick(name, a, slices.Clone(indices), free, byData)
 		}
 		position = s.position(name.Pos, name.Name, a, indices)
 	case size == 1:
@@ -137,21 +167,6 @@ func (s *scope) name(name *lang.Name) graph.Node {
 	return a.nodes[position]
 }
 
-// pick indexes a vector by the data. An index outside the vector gives NaN.
-func (s *scope) pick(name *lang.Name, a *array, index graph.Node) graph.Node {
-	g := s.g
-	if g.Deps(index) != graph.Data || len(name.Indices) != 1 || len(a.sets) != 1 || a.sets[0].width() != 1 {
-		name.Fail(fault.Model, "an index may depend only on constants and other indices, or, for a vector, on the data.")
-	}
-	s.spend(name.Pos, float64(len(a.nodes)))
-	var matches, terms []graph.Node
-	for i, n := range a.nodes {
-		match := g.Apply(graph.Equal, index, g.Const(float64(a.sets[0].from+i)))
-		matches, terms = append(matches, match), append(terms, g.Mul(match, n))
-	}
-	return g.Add(append(terms, g.Apply(graph.If, g.Add(matches...), graph.Zero, g.Const(math.NaN())))...)
-}
-
 // position finds an element of an array from its indices.
 func (s *scope) position(at lang.Pos, name string, a *array, indices []int) int {
 	sets, width := a.sets, 0
@@ -163,6 +178,13 @@ func (s *scope) position(at lang.Pos, name string, a *array, indices []int) int 
 	}
 	if width != len(indices) {
 		at.Fail(fault.Model, "%s takes %d %s, not %d.", name, width, plural(width, "index", "indices"), len(indices))
+	}
+	if a.members != nil {
+		position, found := slices.BinarySearchFunc(a.members, indices, slices.Compare)
+		if !found {
+			at.Fail(fault.Model, "there is no %s: see its sets at line %d.", s.spell(name, nil, indices), a.at.Line)
+		}
+		return position
 	}
 	position, rest := 0, indices
 	for _, set := range sets {

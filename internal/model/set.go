@@ -17,6 +17,7 @@ type indexSet struct {
 	nodes      int      // that pairs or a grid join
 	edges      [][2]int // of a grid, sorted
 	sizeName   string   // the size, set by the table, that the indices run up to
+	overLevels bool     // whether that size counts labels, not columns
 }
 
 func (set indexSet) width() int {
@@ -34,7 +35,9 @@ func (set indexSet) String() string {
 		return "its indices are neighbouring sites of the grid, the smaller first"
 	}
 	text := fmt.Sprintf("its index runs from %d to %d", set.from, set.from+set.size-1)
-	if set.sizeName != "" {
+	if set.overLevels {
+		text += ", where " + set.sizeName + " is the number of labels"
+	} else if set.sizeName != "" {
 		text += ", where " + set.sizeName + " is the number of columns"
 	}
 	return text
@@ -95,7 +98,7 @@ func (s *scope) set(syntax lang.Set) indexSet {
 	last := args[len(args)-1]
 	if name := plainName(syntax.Args[len(args)-1]); syntax.Kind != lang.Grid {
 		if _, isSize := s.sizes[name]; isSize {
-			set.sizeName = name
+			set.sizeName, set.overLevels = name, s.levelCounts[name]
 		}
 	}
 	if syntax.Kind != lang.Range && slices.Min(args) < 0 {
@@ -127,16 +130,18 @@ func (s *scope) set(syntax lang.Set) indexSet {
 	return set
 }
 
-// declaredSets evaluates a declaration's sets.
-func (s *scope) declaredSets(st lang.Statement) []indexSet {
-	var sets []indexSet
+// declaredSets evaluates a declaration's sets, and lists their members if they are ragged.
+func (s *scope) declaredSets(st lang.Statement) (sets []indexSet, members [][]int) {
+	if isRagged(st.Sets) {
+		return s.raggedSets(st.Sets)
+	}
 	total := 1.0
 	for _, syntax := range st.Sets {
 		sets = append(sets, s.set(syntax))
 		total *= float64(sets[len(sets)-1].size)
 		s.spend(st.Pos, total)
 	}
-	return sets
+	return sets, nil
 }
 
 // over visits each member of a set with its names bound.

@@ -1,0 +1,80 @@
+package model
+
+import (
+	"math/rand/v2"
+	"slices"
+)
+
+// priorTries is how often a draw that misses its domain, or its order, is made again.
+const priorTries = 1000
+
+// DrawPrior writes a draw from the prior to w, in working coordinates. It reports false, and leaves a point that
+// is merely in the domain, if a prior is improper or a domain holds too little of it to be hit by chance.
+func (m *Model) DrawPrior(rng *rand.Rand, w []float64) (exact bool) {
+	p := point{g: m.Graph}
+	exact = true
+	for first := 0; first < len(m.Params); {
+		end := first + 1
+		for end < len(m.Params) && m.Params[end].increment {
+			end++
+		}
+		run := m.Params[first:end]
+		drawn := p.drawIncreasing(rng, run)
+		for i, param := range run {
+			if !drawn {
+				// Stan's starting points, which suit a working coordinate that is of the order of 1.
+				p.working.Set(param.Node, Chart{Domain: param.Domain}.Constrain(4*rng.Float64()-2))
+			}
+			w[first+i] = p.working.At(param.Node)
+		}
+		exact, first = exact && drawn, end
+	}
+	return exact
+}
+
+// drawIncreasing draws one parameter, or the elements of an ordered vector, and reports whether it could.
+func (p *point) drawIncreasing(rng *rand.Rand, run []Scalar) bool {
+	if run[0].Inclusion > 0 && run[0].Inclusion < 1 && rng.Float64() >= run[0].Inclusion {
+		p.working.Set(run[0].Node, 0)
+		return true
+	}
+	// Sorting gives the law of draws that came out in order only if they all have one prior.
+	exchangeable := !slices.ContainsFunc(run, func(s Scalar) bool { return !slices.Equal(s.Distribution.Args, run[0].Distribution.Args) })
+	values := make([]float64, len(run))
+	for range priorTries {
+		for i, param := range run {
+			value, found := p.drawDeclared(rng, param)
+			if !found {
+				return false
+			}
+			values[i] = value
+			p.setDeclared(param, value)
+		}
+		if exchangeable {
+			slices.Sort(values)
+		}
+		inside := true
+		for i, param := range run {
+			w := p.setDeclared(param, values[i])
+			inside = inside && param.Domain.Contains(w)
+		}
+		if inside {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *point) drawDeclared(rng *rand.Rand, param Scalar) (value float64, found bool) {
+	prior, d := param.Distribution, param.DeclaredDomain
+	if prior.Family == flat {
+		return d.Lo + (d.Hi-d.Lo)*rng.Float64(), d.Finite()
+	}
+	args := each(prior.Args, p.value)
+	for range priorTries {
+		if value = prior.Draw(rng, args); d.Contains(value) {
+			return value, true
+		}
+	}
+	return 0, false
+}
