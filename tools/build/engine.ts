@@ -4,7 +4,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync 
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { goWasm, publish, root, wasmExecPath } from "./files.js";
-import { tighten } from "./tighten/index.js";
+import { obstacle, tighten } from "./tighten/index.js";
 
 const site = (file: string) => join(root, "build/site", file);
 const dist = (file: string) => join(root, "dist", file);
@@ -40,7 +40,7 @@ function link(): Buffer {
   }
 }
 
-/** With DEBUG=1, profiles have names and stack traces have lines. */
+/** With DEBUG=1, profiles have names. */
 function buildGo(): void {
   const [module, target, stamp] = [link(), site("genbayes.wasm"), join(root, "build/engine.stamp")];
   const debug = process.env.DEBUG === "1";
@@ -48,7 +48,9 @@ function buildGo(): void {
   const folder = join(root, "tools/build/tighten");
   for (const file of readdirSync(folder)) hash.update(readFileSync(join(folder, file)));
   const inputs = hash.digest("hex");
-  if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, "utf8") === inputs) return;
+  const isCurrent = existsSync(target) && existsSync(stamp) && readFileSync(stamp, "utf8") === inputs;
+  // A module that can't be tightened is warned of at every build.
+  if (isCurrent && !obstacle(module)) return;
   publish(target, tighten(module, { debug }));
   publish(stamp, inputs);
 }

@@ -20,6 +20,6 @@ process.on("beforeExit", () => {
   console.error("The Go program is waiting for something that can't happen.");
   process.exit(1);
 });
-// Tests run on code that is rewritten as the engine's is, but their messages need line numbers.
+// Tests run on code that is rewritten as the engine's is.
 const program = tighten(fs.readFileSync(go.argv[0]), { debug: true });
 await go.run(await instantiateGo(go, await WebAssembly.compile(new Uint8Array(program))));

@@ -121,14 +121,19 @@ function readInstruction(reader: Reader): Instruction {
   return { op, value, bytes: reader.bytes.subarray(start, reader.at) };
 }
 
-/** Passes a function's instructions through `change`. */
-export function rewriteBody(body: Buffer, change: (code: Instruction[]) => Instruction[]): Buffer {
+/** A function's declarations of locals, as bytes, and its instructions. */
+export function readBody(body: Buffer): { locals: Buffer; code: Instruction[] } {
   const reader = new Reader(body);
   reader.list(() => [reader.number(), reader.byte()]);
-  const out = [...body.subarray(0, reader.at)];
+  const locals = body.subarray(0, reader.at);
   const code = [];
   while (!reader.done) code.push(readInstruction(reader));
-  for (const { op, value, bytes = [], table } of change(code)) {
+  return { locals, code };
+}
+
+export function writeBody(locals: Buffer, code: Instruction[]): Buffer {
+  const out = [...locals];
+  for (const { op, value, bytes = [], table } of code) {
     out.push(op);
     for (let i = 0; i < bytes.length; i++) out.push(bytes[i]);
     if (hasIndex(op) || isLoad(op) || isStore(op)) out.push(...leb(value));

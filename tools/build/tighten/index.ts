@@ -1,63 +1,81 @@
-// Makes the engine, as Go links it, smaller and faster.
-import { type Instruction, list, Op, Reader, rewriteBody, sized } from "./binary.js";
-import { dropFunctionIndex, dropTraceTables, readMemory, writeMemory } from "./data.js";
+// Makes the engine, as Go links it, faster. Every pass keeps the program's meaning, and its initial memory bit for bit.
+import { list, Reader, readBody, sized, writeBody } from "./binary.js";
+import { joinDataSegments } from "./data.js";
 import { writeSegments } from "./flow.js";
 import { dropDeadStores } from "./locals.js";
 import { shorten } from "./peephole.js";
-import { readSegments } from "./segments.js";
+import { type Callees, onlyUnwinds, readSegments } from "./segments.js";
 
 const [CUSTOM, CODE, DATA] = [0, 10, 11];
 
-/** This relies on the inner workings of Go, so another release's module is left as it is. */
-const KNOWN_GO = /^go1\.26\b/;
+/** The passes rely on the form of the code that Go writes, so another release's module is left as it is. */
+const KNOWN_GO = "go1.26";
 
-/**
- * The linker can't tell that these are never called, and they become traps. Package embed's interfaces keep
- * time.Time's methods, though nothing writes or reads a date; and the execution tracer is never started.
- */
-const NEVER_CALLED = [
-  /^time\.(Time\.(String|GoString|Marshal|([aA]ppend)?Format|append)|[pP]arse|tz|nextStdChunk|Date$)/,
-  /^runtime\.(__)?trace(Advance$|Locker\.(?!ok$)|Writer|EventWriter|Map|StackTable|StringTable|TypeTable|RegionAlloc)/,
-];
-const TRAP = Buffer.of(0, Op.unreachable, Op.end);
+/** `make bench ONLY=tighten` measures what each gains. */
+export const PASSES = ["branches", "stores", "peephole", "data"] as const;
+export type Pass = (typeof PASSES)[number];
 
-/** The module must have its functions' names, so it can't be linked with -s. `debug` keeps names and lines. */
-export function tighten(module: Buffer, { debug = false } = {}): Buffer {
+export interface Options {
+  /** Keeps the functions' names, for profiles. */
+  debug?: boolean;
+  passes?: readonly Pass[];
+}
+
+function readSections(module: Buffer) {
   const reader = new Reader(module.subarray(8));
   const sections: { id: number; bytes: Buffer }[] = [];
   while (!reader.done) sections.push({ id: reader.byte(), bytes: reader.sized() });
-  const custom = (name: string) => {
-    const readers = sections.filter(({ id }) => id === CUSTOM).map(({ bytes }) => new Reader(bytes));
-    return readers.find((section) => String(section.sized()) === name);
-  };
-  const [producers, nameSection] = [custom("producers"), custom("name")];
-  const version = /go\d[\d.]*/.exec(String(producers?.bytes))?.[0] ?? "";
-  if (!KNOWN_GO.test(version) || !nameSection) return module;
+  return sections;
+}
 
-  nameSection.byte(); // the subsection of functions
-  nameSection.number();
-  const names = new Map(nameSection.list(() => [nameSection.number(), String(nameSection.sized())] as const));
-  const improve = (code: Instruction[]) => {
-    const segments = readSegments(code, (index) => names.get(index) ?? "");
-    if (segments) dropDeadStores(segments);
-    return shorten(segments ? writeSegments(segments) : code);
-  };
+function customSection(module: Buffer, name: string): Reader | undefined {
+  const readers = readSections(module).flatMap(({ id, bytes }) => (id === CUSTOM ? new Reader(bytes) : []));
+  return readers.find((section) => String(section.sized()) === name);
+}
 
-  const written = sections.flatMap(({ id, bytes }) => {
+/** Why a module can't be tightened, if it can't. */
+export function obstacle(module: Buffer): string | undefined {
+  const release = /go\d+\.\d+/.exec(String(customSection(module, "producers")?.bytes))?.[0] ?? "an unnamed Go";
+  if (release !== KNOWN_GO) return `it was built by ${release}, and tools/build/tighten knows only ${KNOWN_GO}`;
+  return customSection(module, "name") ? undefined : "it was linked with -s, which drops its functions' names";
+}
+
+/** The index and name of each function that has a body, in order. Go names no imports. */
+function functionNames(module: Buffer): [number, string][] {
+  const section = customSection(module, "name") as Reader;
+  section.byte(); // the subsection of functions
+  section.number();
+  return section.list(() => [section.number(), String(section.sized())]);
+}
+
+function rewriteCode(section: Buffer, names: [number, string][], passes: readonly Pass[]): Buffer {
+  const reader = new Reader(section);
+  const bodies = reader.list(() => reader.sized());
+  const callees: Callees = {
+    onlyUnwinding: new Set(bodies.flatMap((body, i) => (onlyUnwinds(readBody(body).code) ? names[i][0] : []))),
+    deferReturn: names.find(([, name]) => name === "runtime.deferreturn")?.[0] ?? -1,
+  };
+  const rewrite = (body: Buffer) => {
+    const { locals, code } = readBody(body);
+    const segments = passes.includes("branches") ? readSegments(code, callees) : undefined;
+    if (segments && passes.includes("stores")) dropDeadStores(segments);
+    const branched = segments ? writeSegments(segments) : code;
+    return writeBody(locals, passes.includes("peephole") ? shorten(branched) : branched);
+  };
+  return list(bodies.map((body) => sized(rewrite(body))));
+}
+
+/** Where there is an obstacle, this warns and returns the module as it is. */
+export function tighten(module: Buffer, { debug = false, passes = PASSES }: Options = {}): Buffer {
+  const reason = obstacle(module);
+  if (reason) {
+    console.warn(`Warning: the WebAssembly is left as Go linked it, because ${reason}. It works, but is slower.`);
+    return module;
+  }
+  const written = readSections(module).flatMap(({ id, bytes }) => {
     if (id === CUSTOM && !debug) return [];
-    if (id === CODE) {
-      const code = new Reader(bytes);
-      const bodies = code.list(() => code.sized());
-      const ownNames = [...names.values()]; // Go names no imports
-      const unused = (i: number) => !debug && NEVER_CALLED.some((pattern) => pattern.test(ownNames[i]));
-      bytes = list(bodies.map((body, i) => sized(unused(i) ? TRAP : rewriteBody(body, improve))));
-    } else if (id === DATA) {
-      const memory = readMemory(bytes);
-      dropFunctionIndex(memory);
-      if (!debug) dropTraceTables(memory);
-      bytes = writeMemory(memory);
-    }
-    return [Buffer.of(id), sized(bytes)];
+    if (id === CODE) return [Buffer.of(id), sized(rewriteCode(bytes, functionNames(module), passes))];
+    return [Buffer.of(id), sized(id === DATA && passes.includes("data") ? joinDataSegments(bytes) : bytes)];
   });
   return Buffer.concat([module.subarray(0, 8), ...written]);
 }

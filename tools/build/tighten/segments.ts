@@ -21,13 +21,25 @@ export interface Segments {
   entries: Set<number>;
 }
 
-/** Runtime functions that come back only to unwind the stack. */
-const NEVER_RETURNS = /^runtime\.(goPanic(Index|Slice\w+)U?|panic(divide|shift|dottype[EI])|gopanic|sigpanic|throw)$/;
+/** What a caller needs to know of the functions that it calls, by their indices. */
+export interface Callees {
+  /** Those that come back only to unwind the stack, such as the panic of a failed bounds check. */
+  onlyUnwinding: Set<number>;
+  /** The runtime's function that runs deferred calls. */
+  deferReturn: number;
+}
+
+/** Whether a function has no `return`, and so can only trap or reach the 1 at its end, which says "unwind the stack". */
+export function onlyUnwinds(code: Instruction[]): boolean {
+  const [trap, end, result] = code.slice(-4);
+  const endsByUnwinding = trap.op === Op.unreachable && end?.op === Op.end && result?.op === Op.i32Const;
+  return endsByUnwinding && result.value === 1 && !code.some(({ op }) => op === Op.return);
+}
 
 const endsFlow = (last?: Instruction) => last?.op === JUMP || last?.op === Op.return || last?.op === Op.unreachable;
 
 /** Returns nothing for a function of another form, such as the runtime's assembly. */
-export function readSegments(code: Instruction[], nameOf: (index: number) => string): Segments | undefined {
+export function readSegments(code: Instruction[], callees: Callees): Segments | undefined {
   const start = code.findIndex(({ op }) => opensBlock(op));
   const switchAt = code.findIndex(({ op }) => op === Op.brTable);
   if (switchAt < 0 || !code.slice(start, switchAt - 1).every(({ op }) => opensBlock(op) && op !== Op.if)) return;
@@ -53,7 +65,7 @@ export function readSegments(code: Instruction[], nameOf: (index: number) => str
     }
     if (opensBlock(op)) depth += 1;
     if (op === Op.end) depth -= 1;
-    if (op === Op.call && nameOf(value) === "runtime.deferreturn") recovers = true;
+    if (op === Op.call && value === callees.deferReturn) recovers = true;
     if (op === Op.brTable) return;
     if (dead || op === Op.nop) continue;
 
@@ -67,7 +79,7 @@ export function readSegments(code: Instruction[], nameOf: (index: number) => str
     } else if (op === Op.brIf && levelsOut === Number(hasLoop)) {
       // After a call, and the reload of the stack pointer: 1 means "unwind the stack".
       const call = out[out.length - 3];
-      if (call.op === Op.call && NEVER_RETURNS.test(nameOf(call.value))) out.splice(-2, 2, instruction(Op.return));
+      if (call.op === Op.call && callees.onlyUnwinding.has(call.value)) out.splice(-2, 2, instruction(Op.return));
       else {
         out.push(instruction(Op.if), instruction(Op.i32Const, 1), instruction(Op.return), instruction(Op.end));
         // The check for more stack is inside an `if`, and resumes at the start.
