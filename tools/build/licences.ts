@@ -17,7 +17,20 @@ function goFolders(): Map<string, string> {
     "./wasm",
   );
   const modules = [...lines.matchAll(/^(\S+) (.+)$/gm)].map(([, name, folder]) => [name, folder] as const);
-  return new Map([["Go", goWasm("env", "GOROOT")], ...modules]);
+  return new Map(modules);
+}
+
+function licenceIn(name: string, folder: string): string {
+  const file = readdirSync(folder).find((candidate) => /^(licen[cs]e|copying)(\.|-|$)/i.test(candidate));
+  if (!file) throw new Error(`${name} has no licence file in ${folder}.`);
+  return read(folder, file);
+}
+
+/** Linux distributions move Go's licence out of GOROOT, each to a place of its own. gonum carries a copy. */
+function goLicence(modules: Map<string, string>): string {
+  const own = join(goWasm("env", "GOROOT"), "LICENSE");
+  if (existsSync(own)) return read(own);
+  return read(modules.get("gonum.org/v1/gonum") ?? "", "THIRD_PARTY_LICENSES/Go-LICENSE");
 }
 
 /** The packages that shipped sources import, and those that they depend on. */
@@ -42,12 +55,10 @@ function npmFolders(): Map<string, string> {
   return folders;
 }
 
-const sections = [...goFolders(), ...[...npmFolders()].sort()].map(([name, folder]) => {
-  // Some distributions move Go's licence to the folder above.
-  const home = name === "Go" && !existsSync(join(folder, "LICENSE")) ? join(folder, "..") : folder;
-  const file = readdirSync(home).find((candidate) => /^(licen[cs]e|copying)(\.|-|$)/i.test(candidate));
-  if (!file) throw new Error(`${name} has no licence file in ${folder}.`);
-  return `${name}\n${"=".repeat(name.length)}\n\n${read(home, file).trim()}\n`;
-});
+const modules = goFolders();
+const libraries = [...modules, ...[...npmFolders()].sort()].map(([name, folder]) => [name, licenceIn(name, folder)]);
+const sections = [["Go", goLicence(modules)], ...libraries].map(
+  ([name, licence]) => `${name}\n${"=".repeat(name.length)}\n\n${licence.trim()}\n`,
+);
 const own = `genbayes\n========\n\n${read(root, "LICENSE")}\nIt bundles the following, under their own licences.\n`;
 publish(join(root, "build/site/licences.txt"), [own, ...sections].join("\n\n"));
