@@ -1,8 +1,6 @@
 // One value and gradient on SIMD kernels, beside C and beside the portable evaluator, and as jobs grow.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { createEngine, type Job, type Params } from "genbayes";
-import { caseJob, reference } from "./lib/cases.js";
+import { caseJob, tableText } from "./lib/cases.js";
 import { report } from "./lib/measure.js";
 import { meteredEngine } from "./lib/metered.js";
 import { cPeer, sideBySide, type Timing, timeLoss } from "./lib/peers.js";
@@ -10,7 +8,7 @@ import { parseCsv, shuffled, toCsv } from "./lib/tables.js";
 
 const textOf = (name: string) => caseJob(name).data.text ?? "";
 const [brca, sachs] = [textOf("brca-cmp-dfd"), textOf("sachs-ksd")];
-const brca100 = readFileSync(join(reference, "data/brca-100.csv"), "utf8");
+const brca100 = tableText("brca-100");
 const engine = await createEngine({ workers: 1 });
 
 interface Task {

@@ -5,18 +5,13 @@ import { gzipSync } from "node:zlib";
 import { serve } from "../../js/src/cli/serve.js";
 import { launchChromium } from "../build/browser.js";
 import { root } from "../build/files.js";
+import { coldLoad } from "./lib/cold-load.js";
 import { repeat, report } from "./lib/measure.js";
 
 const site = join(root, "build/site");
 const [server, browser] = [await serve(site), await launchChromium()];
 
 // Scripts for the page are text, because tsx rewrites functions to call helpers that the page lacks.
-const whenDrawn = `window.drawn = new Promise((resolve) => new MutationObserver((_, observer) => {
-  if (!document.querySelector(".drawing svg")) return;
-  observer.disconnect();
-  requestAnimationFrame(() => resolve(performance.now()));
-}).observe(document, { childList: true, subtree: true }))`;
-
 const moveOutliers = (place: number) => `new Promise((resolve) => {
   const slider = document.querySelector("genbayes-demo").shadowRoot.firstChild.shadowRoot.querySelector("[type=range]");
   const started = performance.now();
@@ -24,15 +19,6 @@ const moveOutliers = (place: number) => `new Promise((resolve) => {
   slider.value = ${place};
   slider.dispatchEvent(new Event("input"));
 })`;
-
-/** Each load has a new profile, so nothing is cached or compiled. */
-async function coldLoad(): Promise<number> {
-  const page = await browser.newPage();
-  await page.addInitScript(whenDrawn);
-  await page.waitForTimeout(1500); // a new profile opens a new window, which keeps both cores busy for a while
-  await page.goto(server.url, { waitUntil: "commit" });
-  return page.evaluate<number>("window.drawn").finally(() => page.close());
-}
 
 /** All that the workbench asks for until it is idle. The offline copy comes later, and isn't counted. */
 async function firstViewMegabytes(): Promise<number> {
@@ -58,7 +44,8 @@ async function refits(): Promise<number[]> {
   return repeat(() => page.evaluate<number>(moveOutliers(9.7 - 0.3 * moves++)), 60);
 }
 
-report("From a cold load to the first posterior on screen", await repeat(coldLoad), "ms", { atMost: 1000 });
+const loads = await repeat(() => coldLoad(browser, server.url));
+report("From a cold load to the first posterior on screen", loads, "ms", { atMost: 1000 });
 report("The first view, gzipped", await firstViewMegabytes(), "MB", { atMost: 2.9 });
 report("Four posteriors refitted and redrawn while dragging", await refits(), "ms", { atMost: 50 });
 await Promise.all([browser.close(), server.close()]);

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { basename, join } from "node:path";
 import { createEngine, type Job } from "genbayes";
-import { caseJob, reference } from "./lib/cases.js";
+import { caseJob } from "./lib/cases.js";
 import { median, repeat, report, slow } from "./lib/measure.js";
 import { peers, scratch } from "./lib/peers.js";
 import { parseCsv } from "./lib/tables.js";
@@ -74,7 +74,7 @@ const stanPeers: Record<string, (rows: number[][]) => Peer[]> = {
     const init = { a: Array(10).fill(0), b: Array(45).fill(0.02), c: Array(10).fill(0.4) };
     return [
       {
-        program: join(reference, "peers/cmp-graphical.stan"),
+        program: join(peers, "cmp-graphical.stan"),
         data: { n: x.length, d: 10, x },
         init,
         runs: 1,

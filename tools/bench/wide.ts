@@ -1,14 +1,12 @@
 // The gene network with 5,150 parameters. With SLOW=1 it is sampled, which takes two cores for half an hour.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { createEngine, type Job } from "genbayes";
-import { reference } from "./lib/cases.js";
+import { tableText } from "./lib/cases.js";
 import { repeat, report, seconds, slow } from "./lib/measure.js";
 import { fitAlone } from "./lib/metered.js";
 
 const wide: Job = {
   model: "cmp-graphical",
-  data: { text: readFileSync(join(reference, "data/brca-100.csv"), "utf8") },
+  data: { text: tableText("brca-100") },
   learningRate: 1,
 };
 const engine = await createEngine({ workers: 1 });

@@ -1,29 +1,29 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { Job } from "../../../js/src/job.js";
 import { root } from "../../build/files.js";
+import { STAND_INS, simulatedTable } from "./simulated.js";
 
 /** The reference cases and their data aren't in the repository. GENBAYES_REFERENCE names their folder. */
-export const reference = resolve(root, process.env.GENBAYES_REFERENCE ?? "../shared");
-const folder = join(reference, "cases");
+const folder = resolve(root, process.env.GENBAYES_REFERENCE ?? "../shared", "cases");
+const read = (path: string) => readFileSync(resolve(folder, path), "utf8");
 
-/** Ends a section that can't run without the reference cases. */
-export function requireCases(): void {
-  if (existsSync(folder)) return;
-  console.log("Skipped: set GENBAYES_REFERENCE to the folder of the reference cases.");
-  process.exit(0);
+/** Without the reference cases, the benchmarks run on simulated tables. */
+export const hasReference = existsSync(folder);
+
+export const caseNames = (pattern: RegExp): string[] => Object.keys(STAND_INS).filter((name) => pattern.test(name));
+
+export const tableText = (name: string): string => (hasReference ? read(`../data/${name}.csv`) : simulatedTable(name));
+
+function standIn(name: string): Job {
+  const { model, table, data, loss, learningRate = 1 } = STAND_INS[name];
+  const source = readFileSync(join(root, `internal/model/builtin/${model}.gb`), "utf8");
+  return { model: { source }, data: { ...data, text: simulatedTable(table) }, loss, learningRate, seed: 1 };
 }
 
-export function caseNames(pattern: RegExp): string[] {
-  requireCases();
-  const names = readdirSync(folder).flatMap((file) => (file.endsWith(".json") ? [file.slice(0, -5)] : []));
-  return names.filter((name) => pattern.test(name));
-}
-
-/** A reference case's job, with its model and data inside it. */
+/** A case's job, with its model and data inside it. */
 export function caseJob(name: string): Job {
-  requireCases();
-  const read = (path: string) => readFileSync(resolve(folder, path), "utf8");
+  if (!hasReference) return standIn(name);
   const { job } = JSON.parse(read(`${name}.json`));
   const { path, ...data } = job.data;
   return { ...job, model: { source: read(job.model.path) }, data: { ...data, text: read(path) } };

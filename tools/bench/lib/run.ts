@@ -5,6 +5,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { root } from "../../build/files.js";
+import { hasReference } from "./cases.js";
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { slow: { type: "boolean" } } });
 const folder = join(root, "tools/bench");
@@ -17,6 +18,8 @@ if (unknown.length > 0) {
 }
 
 console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`);
+if (!hasReference)
+  console.log("No reference cases (GENBAYES_REFERENCE): the tables are simulated, in the same shapes.");
 for (const name of only.length > 0 ? only : sections) {
   console.log(`\n## ${name}`);
   const args = [...process.execArgv, join(folder, `${name}.ts`), ...(values.slow ? ["--slow"] : [])];
