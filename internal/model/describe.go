@@ -80,14 +80,16 @@ func (b *builder) state(st lang.Statement, j int) {
 	if support := x.Distribution.Support; support.Step != x.Domain.Step {
 		st.Family.Fail(fault.Model, "%s is declared as %s, but %s is a distribution of %s data.", x.Name, x.Domain, st.Family.Name, support)
 	}
-	n := x.Distribution.LogDensity(b.g, x.Node)
-	if b.g.Deps(n)&graph.Noise != 0 {
+	if slices.ContainsFunc(x.Distribution.Args, func(arg graph.Node) bool { return b.g.Deps(arg)&graph.Noise != 0 }) {
 		st.Family.Fail(fault.Model, noiseOutsideDraw)
 	}
 	for _, k := range b.dataUnder(x.Distribution.Args...) {
 		b.usesLaterState = b.usesLaterState || !b.described[k]
 	}
-	b.logP, b.m.Stated = append(b.logP, n), append(b.m.Stated, j)
+	if kept := intersection(x.Domain, x.Distribution.Bounds(b.g)); kept.Lo > kept.Hi || kept.Lo == kept.Hi && !kept.Discrete() {
+		st.Family.Fail(fault.Model, "this distribution has no mass in %s's domain, %s.", x.Name, x.Domain)
+	}
+	b.m.Stated = append(b.m.Stated, j)
 }
 
 // finish checks that the model says one thing about every coordinate.
@@ -105,14 +107,25 @@ func (b *builder) finish() {
 			b.declared[j].Fail(fault.Model, "%s has no draw statement, though other coordinates do.", x.Name)
 		}
 	}
+	// Conditional distributions that refer to each other don't multiply to a normalised density.
+	normalised := m.Normalised || !b.hasLogP && !b.usesLaterState
+	for _, j := range m.Stated {
+		if normalised {
+			b.logP = append(b.logP, b.truncate(j))
+		} else {
+			b.logP = append(b.logP, m.Data[j].Distribution.LogDensity(b.g, m.Data[j].Node))
+		}
+	}
 	if m.LogPrior, m.LogP = b.g.Add(each(m.Params, func(p Scalar) graph.Node { return p.LogPrior })...), b.g.Add(b.logP...); b.logP == nil {
 		m.LogP = graph.None
 	}
 	if !simulates {
 		m.Draws = nil
 	}
-	// Conditional distributions that refer to each other don't multiply to a normalised density.
-	if b.hasLogP || b.usesLaterState {
+	if m.UnknownMass() != "" {
+		normalised, m.Normalised = false, false
+	}
+	if b.hasLogP || !normalised {
 		m.Stated = nil
 	}
 }

@@ -21,8 +21,8 @@ type Family struct {
 	// centre is the number, from 1, of the argument about which the family is symmetric, or 0.
 	centre     int
 	logDensity func(g *graph.Graph, x graph.Node, a []graph.Node) graph.Node
-	// above gives the mass above x, where that has a closed form.
-	above func(g *graph.Graph, x graph.Node, a []graph.Node) graph.Node
+	// logMass gives the log of the mass between two points, where that has a closed form. None is an end of the support.
+	logMass func(g *graph.Graph, lo, hi graph.Node, a []graph.Node) graph.Node
 	// standard gives the family and arguments of noise e, and a draw as a function of it.
 	standard func(g *graph.Graph, e graph.Node, a []graph.Node) (string, []graph.Node, graph.Node)
 	draw     func(rng *rand.Rand, a []float64) float64
@@ -63,6 +63,9 @@ func (d Distribution) Bounds(g *graph.Graph) domain.Domain {
 	}
 	if d.Name == "uniform" && g.IsConst(d.Args[1]) {
 		bounds.Hi = g.Value(d.Args[1])
+	}
+	if d.Name == "binomial" && g.IsConst(d.Args[0]) {
+		bounds.Hi = g.Value(d.Args[0])
 	}
 	return bounds
 }
@@ -123,7 +126,7 @@ func (s *scope) distribution(call *lang.Call) Distribution {
 			call.Args[i].At().Fail(fault.Model, "%s's %s must be %s, and this is %g.", f.Name, f.Arguments[i], wanted[f.ranges[i].Name], value)
 		}
 	}
-	if bounds := d.Bounds(s.g); !(bounds.Lo < bounds.Hi) {
+	if bounds := d.Bounds(s.g); !bounds.Discrete() && !(bounds.Lo < bounds.Hi) {
 		call.Fail(fault.Model, "the lower end, %g, must be below the upper one, %g.", bounds.Lo, bounds.Hi)
 	}
 	return d

@@ -17,7 +17,7 @@ type (
 )
 
 var families = byName(
-	locationScale("normal", normalKernel, func(g *graph.Graph, z node) node { return g.Apply(graph.Phi, g.Neg(z)) }, (*rand.Rand).NormFloat64),
+	locationScale("normal", normalKernel, logPhi, (*rand.Rand).NormFloat64),
 	locationScale("cauchy",
 		func(g *graph.Graph, z node) node {
 			return g.Shift(g.Neg(g.Apply(graph.Log1p, g.Square(z))), -math.Log(math.Pi))
@@ -25,13 +25,13 @@ var families = byName(
 		nil, func(rng *rand.Rand) float64 { return math.Tan(math.Pi * (rng.Float64() - 0.5)) }),
 	locationScale("logistic",
 		func(g *graph.Graph, z node) node { return g.Sub(z, g.Scale(2, g.Apply(graph.Log1pExp, z))) },
-		func(g *graph.Graph, z node) node { return g.Apply(graph.InvLogit, g.Neg(z)) },
+		func(g *graph.Graph, z node) node { return g.Log(g.Apply(graph.InvLogit, z)) },
 		func(rng *rand.Rand) float64 { return math.Log(rng.ExpFloat64() / rng.ExpFloat64()) }),
 	locationScale("double_exponential",
 		func(g *graph.Graph, z node) node { return g.Shift(g.Neg(g.Apply(graph.Abs, z)), -math.Ln2) },
 		func(g *graph.Graph, z node) node {
 			tail := g.Scale(0.5, g.Exp(g.Neg(g.Apply(graph.Abs, z))))
-			return g.Apply(graph.If, g.Apply(graph.Less, z, graph.Zero), g.Sub(graph.One, tail), tail)
+			return g.Apply(graph.If, g.Apply(graph.LessEqual, z, graph.Zero), g.Shift(z, -math.Ln2), g.Apply(graph.Log1p, g.Neg(tail)))
 		},
 		func(rng *rand.Rand) float64 { return rng.ExpFloat64() - rng.ExpFloat64() }),
 	&Family{
@@ -39,8 +39,8 @@ var families = byName(
 		logDensity: func(g *graph.Graph, x node, a []node) node {
 			return g.Sub(normalKernel(g, standardised(g, g.Log(x), a)), g.Add(g.Log(a[1]), g.Log(x)))
 		},
-		above: func(g *graph.Graph, x node, a []node) node {
-			return g.Apply(graph.Phi, g.Neg(standardised(g, g.Log(x), a)))
+		logMass: func(g *graph.Graph, lo, hi node, a []node) node {
+			return symmetricMass(g, logPhi, lo, hi, func(x node) node { return standardised(g, g.Log(x), a) })
 		},
 		standard: func(g *graph.Graph, e node, a []node) (string, []node, node) {
 			return "normal", []node{graph.Zero, graph.One}, g.Exp(g.Add(a[0], g.Mul(a[1], e)))
@@ -65,7 +65,7 @@ var families = byName(
 	&Family{
 		Name: "exponential", Arguments: []string{"rate"}, Support: domain.Positive, ranges: ranges{domain.Positive},
 		logDensity: func(g *graph.Graph, x node, a []node) node { return gammaDensity(g, x, graph.One, a[0]) },
-		above:      func(g *graph.Graph, x node, a []node) node { return g.Exp(g.Neg(g.Mul(a[0], x))) },
+		logMass:    exponentialMass,
 		standard: func(g *graph.Graph, e node, a []node) (string, []node, node) {
 			return "exponential", []node{graph.One}, g.Div(e, a[0])
 		},
@@ -115,8 +115,9 @@ var families = byName(
 			inside := g.Mul(g.Apply(graph.LessEqual, a[0], x), g.Apply(graph.LessEqual, x, a[1]))
 			return g.Apply(graph.If, inside, g.Neg(g.Log(g.Sub(a[1], a[0]))), g.Const(math.Inf(-1)))
 		},
-		above: func(g *graph.Graph, x node, a []node) node {
-			return g.Apply(graph.Max, graph.Zero, g.Apply(graph.Min, graph.One, g.Div(g.Sub(a[1], x), g.Sub(a[1], a[0]))))
+		logMass: func(g *graph.Graph, lo, hi node, a []node) node {
+			kept := overlap(g, lo, hi, a)
+			return g.Log(g.Div(g.Apply(graph.Max, graph.Zero, g.Sub(kept[1], kept[0])), g.Sub(a[1], a[0])))
 		},
 		standard: func(g *graph.Graph, e node, a []node) (string, []node, node) {
 			return "uniform", []node{graph.Zero, graph.One}, g.Add(a[0], g.Mul(g.Sub(a[1], a[0]), e))
@@ -167,8 +168,8 @@ func byName(list ...*Family) map[string]*Family {
 	return named
 }
 
-// locationScale makes a symmetric family from the log density, upper tail and draws of its standard member.
-func locationScale(name string, kernel, above func(*graph.Graph, node) node, draw func(*rand.Rand) float64) *Family {
+// locationScale makes a symmetric family from the log density, log distribution function and draws of its standard member.
+func locationScale(name string, kernel, logBelow func(*graph.Graph, node) node, draw func(*rand.Rand) float64) *Family {
 	f := &Family{
 		Name: name, Arguments: []string{"mu", "sigma"}, Support: domain.Real, ranges: ranges{domain.Real, domain.Positive}, centre: 1,
 		logDensity: func(g *graph.Graph, x node, a []node) node {
@@ -179,8 +180,10 @@ func locationScale(name string, kernel, above func(*graph.Graph, node) node, dra
 		},
 		draw: func(rng *rand.Rand, a []float64) float64 { return a[0] + a[1]*draw(rng) },
 	}
-	if above != nil {
-		f.above = func(g *graph.Graph, x node, a []node) node { return above(g, standardised(g, x, a)) }
+	if logBelow != nil {
+		f.logMass = func(g *graph.Graph, lo, hi node, a []node) node {
+			return symmetricMass(g, logBelow, lo, hi, func(x node) node { return standardised(g, x, a) })
+		}
 	}
 	return f
 }

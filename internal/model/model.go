@@ -75,6 +75,8 @@ type Model struct {
 	// Stated is set when ~ statements alone give the density, which is then normalised. It lists
 	// the data's coordinates so that each one's distribution uses only those before it.
 	Stated []int
+	// Truncated lists the coordinates whose domain cuts their family. If a mass isn't known, Stated is nil and Normalised false.
+	Truncated []Truncation
 	// Normalised is set by `normalised logp`: LogP's missing constant, if any, is free of the parameters.
 	Normalised bool
 	// Loss is the unchecked word of the loss statement, or "", and LossAt is its place.

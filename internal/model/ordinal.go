@@ -56,7 +56,7 @@ func orderedDensity(g *graph.Graph, x node, states domain.Domain, eta node, cuts
 	for k := 1; k < len(cuts); k++ {
 		distance := g.Sub(cuts[k], cuts[0])
 		upper, lower = append(upper, g.Mul(is(k), distance)), append(lower, g.Mul(is(k+1), distance))
-		terms = append(terms, g.Mul(is(k), g.Log(g.Neg(g.Apply(graph.Expm1, g.Sub(cuts[k-1], cuts[k]))))))
+		terms = append(terms, g.Mul(is(k), log1mExp(g, g.Sub(cuts[k-1], cuts[k]))))
 	}
 	belowUpper := g.Mul(g.Sub(graph.One, is(len(cuts))), g.Apply(graph.Log1pExp, g.Neg(g.Add(upper...))))
 	aboveLower := g.Mul(g.Sub(graph.One, is(0)), g.Apply(graph.Log1pExp, g.Add(lower...)))

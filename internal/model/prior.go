@@ -26,7 +26,7 @@ func (b *builder) parameter(st lang.Statement, s *Scalar, indices []int) {
 	prior := b.prior(call)
 	support := prior.Bounds(g)
 	s.Node, s.Distribution = g.Input(graph.Param), prior
-	s.DeclaredDomain = domain.Domain{Name: "real", Lo: max(declared.Lo, support.Lo), Hi: min(declared.Hi, support.Hi)}
+	s.DeclaredDomain = intersection(declared, support)
 	if !(s.DeclaredDomain.Lo < s.DeclaredDomain.Hi) {
 		call.Fail(fault.Model, "this prior has no mass in the domain %s.", declared)
 	}
@@ -35,9 +35,14 @@ func (b *builder) parameter(st lang.Statement, s *Scalar, indices []int) {
 	s.setLogPrior(g)
 	// The mass that the domain keeps matters where it moves with other parameters, or is weighed against a spike.
 	matters := s.Inclusion > 0 && s.Inclusion < 1 || slices.ContainsFunc(prior.Args, func(arg graph.Node) bool { return !g.IsConst(arg) })
-	if cutBelow, cutAbove := s.DeclaredDomain.Lo > support.Lo, s.DeclaredDomain.Hi < support.Hi; matters && (cutBelow || cutAbove) {
-		s.LogPrior = g.Sub(s.LogPrior, g.Log(b.mass(call, prior, s.DeclaredDomain, cutBelow, cutAbove)))
+	if !matters {
+		return
 	}
+	logMass, known := prior.logMassIn(g, s.DeclaredDomain)
+	if !known {
+		call.Fail(fault.Model, "a %s prior that is a slab or uses other parameters can't be truncated by the domain, because its mass there has no closed form. Use a normal or logistic prior, or transform the parameter.", prior.Name)
+	}
+	s.LogPrior = g.Sub(s.LogPrior, logMass)
 }
 
 // sparse reads sparse(p, slab).
@@ -96,26 +101,4 @@ func ratio(g *graph.Graph, a, b graph.Node) graph.Node {
 		return g.Const(scaleA / scaleB)
 	}
 	return g.Div(a, b)
-}
-
-// mass returns how much of a prior lies in a domain.
-func (b *builder) mass(call *lang.Call, prior Distribution, d domain.Domain, cutBelow, cutAbove bool) graph.Node {
-	g, cut := b.g, d.Lo
-	if cutAbove {
-		cut = d.Hi
-	}
-	if cutBelow != cutAbove && prior.centre > 0 && prior.Args[prior.centre-1] == g.Const(cut) {
-		return g.Const(0.5)
-	}
-	if prior.above == nil {
-		call.Fail(fault.Model, "a %s prior that is a slab or uses other parameters can't be truncated by the domain, because its mass there has no closed form. Use a normal or logistic prior, or transform the parameter.", prior.Name)
-	}
-	from, to := graph.One, graph.Zero
-	if cutBelow {
-		from = prior.above(g, g.Const(d.Lo), prior.Args)
-	}
-	if cutAbove {
-		to = prior.above(g, g.Const(d.Hi), prior.Args)
-	}
-	return g.Sub(from, to)
 }

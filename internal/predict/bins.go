@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/domain"
-	"genbayes/internal/linalg"
 	"genbayes/internal/posterior"
 )
 
@@ -38,7 +39,7 @@ func newBins(d domain.Domain, values, weights []float64) bins {
 		lo, hi = max(lo-pad, d.Lo), min(hi+pad, d.Hi)
 	}
 	// Freedman and Diaconis' width, from quartiles that honour the weights.
-	n := linalg.Sum(weights)
+	n := floats.Sum(weights)
 	sorted := Spread([][]float64{values}, weights, int(min(n, 10_000)))[0]
 	slices.Sort(sorted)
 	width := 2 * (posterior.Quantile(sorted, 0.75) - posterior.Quantile(sorted, 0.25)) / math.Cbrt(n)

@@ -5,10 +5,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/model"
 	"genbayes/internal/posterior"
 	"genbayes/internal/spec"
@@ -37,7 +38,7 @@ type Check struct {
 // NewCheck takes the table's distinct rows, as columns of data and of covariates, with their weights.
 func NewCheck(compiler *kernel.Compiler, m *model.Model, data, given [][]float64, weights []float64) *Check {
 	c := &Check{simulator: &Simulator{compiler: compiler, model: m, patience: checkPatience}}
-	c.observations = linalg.Sum(weights)
+	c.observations = floats.Sum(weights)
 	c.rows = int(min(c.observations, float64(max(replicateCells/(len(data)+len(given)), 200))))
 	c.given = Spread(given, weights, c.rows)
 	for j, x := range m.Data {
@@ -52,7 +53,7 @@ func NewCheck(compiler *kernel.Compiler, m *model.Model, data, given [][]float64
 
 // Spread returns that many rows of weighted columns, evenly spaced, so that each appears in proportion to its weight.
 func Spread(columns [][]float64, weights []float64, rows int) [][]float64 {
-	total := linalg.Sum(weights)
+	total := floats.Sum(weights)
 	spread := kernel.NewColumns(len(columns), rows)
 	from, reached := -1, 0.0
 	for i := range rows {
