@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -52,7 +53,7 @@ func TestANarrowDomainTruncatesItsFamily(t *testing.T) {
 		if got, want := logPAt(m, x, []float64{c.a}), logPAt(whole, x, []float64{c.a})-reference-math.Log(total); math.Abs(got-want) > 1e-6 {
 			t.Errorf("%s at a = %g: the log density is %g, not %g", name, c.a, got, want)
 		}
-		h := 1e-4 * min(math.Abs(c.a), 1)
+		h := 1e-4 * min(cmp.Or(math.Abs(c.a), 1), 1)
 		slope := m.Graph.Evaluate(m.Graph.Gradient(m.LogP, Nodes(m.Params)), append(m.Row(), m.Params[0].Node), append(x, c.a))[0]
 		if want := (logPAt(m, x, []float64{c.a + h}) - logPAt(m, x, []float64{c.a - h})) / (2 * h); !graphtest.Near(slope, want, 1e-5) {
 			t.Errorf("%s at a = %g: the slope is %g, not %g", name, c.a, slope, want)
