@@ -3,7 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, parse } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { createEngine, parseResult } from "genbayes";
@@ -93,6 +93,22 @@ test("a write that fails midway leaves nothing", { skip: process.platform === "w
   const { status, stderr } = spawnSync("sh", ["-c", capped, process.execPath, cli], { cwd, encoding: "utf8" });
   assert.deepEqual([status, readdirSync(join(cwd, "full"))], [1, []]);
   assert.match(stderr, /can't be written/);
+});
+
+test("--out under a root that doesn't exist, as a missing drive is on Windows, fails at once", () => {
+  const noRoot = `import fs from "node:fs"; import { syncBuiltinESMExports } from "node:module";
+    const { existsSync } = fs;
+    fs.existsSync = (path) => path !== ${JSON.stringify(parse(cwd).root)} && existsSync(path);
+    syncBuiltinESMExports();`;
+  const args = ["--import", `data:text/javascript,${encodeURIComponent(noRoot)}`, cli];
+  const { status, stderr } = spawnSync(process.execPath, [...args, "fit", "study/job.json", "--out", "/no/such"], {
+    cwd,
+    encoding: "utf8",
+    timeout: 20e3,
+    killSignal: "SIGKILL",
+  });
+  assert.equal(status, 1);
+  assert.match(stderr, /can't be written to \/no\/such: \S+ doesn't exist/);
 });
 
 test("failures exit with 1, misuse with 2, and neither prints a result", () => {

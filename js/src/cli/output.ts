@@ -27,8 +27,10 @@ function unwritable(folder: string, error: unknown): Error {
 /** Fails before the fit, not after it. */
 export function checkWritable(folder: string): void {
   let existing = resolve(folder);
-  while (!existsSync(existing)) existing = dirname(existing);
+  // A root is its own parent, and on Windows it may be a drive or a share that isn't there.
+  while (!existsSync(existing) && existing !== dirname(existing)) existing = dirname(existing);
   try {
+    if (!existsSync(existing)) throw new Error(`${existing} doesn't exist`);
     if (!statSync(existing).isDirectory()) throw new Error(`${existing} is not a folder`);
     accessSync(existing, constants.W_OK);
   } catch (error) {
