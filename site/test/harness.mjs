@@ -21,8 +21,10 @@ export const [sitePolicy, hostPolicy] = Array.from(
 export const browser = await launchChromium();
 after(() => browser.close());
 
+/** Serves a folder as a static host would. */
 export async function serveFor(t, folder, policy) {
-  const server = await serve(folder, { headers: () => (policy ? { "content-security-policy": policy } : {}) });
+  const headers = () => (policy ? { "content-security-policy": policy } : {});
+  const server = await serve(folder, { offline: true, headers });
   t.after(() => server.close());
   return server;
 }

@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { test } from "node:test";
+import { serve } from "../../js/src/cli/serve.ts";
+import { root } from "../../tools/build/files.ts";
 import { buildMark } from "../builder/layout.ts";
 import { seal } from "../builder/offline.ts";
 import { built, button, finished, folderOf, newPage, played, run, select, serveFor, sitePolicy } from "./harness.mjs";
@@ -114,4 +118,57 @@ test("an update never mixes old and new files", async (t) => {
     const [build, newEngine] = await versions(tab);
     assert.ok(build !== oldBuild && newEngine);
   }
+});
+
+/** Runs `genbayes serve`, and returns its address and what stops it. */
+async function command(t, port) {
+  const child = spawn(process.execPath, [join(root, "dist/cli.js"), "serve", "--port", port]);
+  t.after(() => child.kill());
+  const [url] = String(await once(child.stdout, "data")).match(/http:\S+/);
+  return { url, stop: () => Promise.all([once(child, "exit"), child.kill()]) };
+}
+
+async function nothingIsKept(page) {
+  const count = async () => (await navigator.serviceWorker.getRegistrations()).length + (await caches.keys()).length;
+  for (let tries = 0; tries < 200; tries++) {
+    // The page may be reloading.
+    if ((await page.evaluate(count).catch(() => 1)) === 0) return;
+    await page.waitForTimeout(100);
+  }
+  assert.fail("a service worker or its cache is still there");
+}
+
+async function nextProgramIsSeen(t, page, url) {
+  const next = await serve(folderOf(t, { "index.html": "<title>Next</title>" }), { port: Number(new URL(url).port) });
+  t.after(() => next.close());
+  await page.goto(url);
+  assert.equal(await page.title(), "Next");
+}
+
+test("once genbayes serve has stopped, the next program on its port is seen", async (t) => {
+  const [page, { url, stop }] = [await newPage(t, { serviceWorkers: "allow" }), await command(t, "0")];
+  await Promise.all([page.context().waitForEvent("serviceworker"), page.goto(url)]);
+  await finished(page);
+  await nothingIsKept(page);
+  assert.ok(await page.locator("#update").isHidden());
+  await stop();
+  await nextProgramIsSeen(t, page, url);
+});
+
+test("genbayes serve clears an offline copy that holds its port, and keeps the saved work", async (t) => {
+  const [page, earlier] = [await newPage(t, { serviceWorkers: "allow" }), await serveFor(t, built)];
+  await page.goto(earlier.url);
+  await finished(page);
+  await select(page, "Loss").selectOption("likelihood");
+  await run(page);
+  await kept(page);
+  await earlier.close();
+
+  const { url, stop } = await command(t, new URL(earlier.url).port);
+  await page.goto(url);
+  await nothingIsKept(page);
+  await page.waitForFunction(() => !navigator.serviceWorker.controller);
+  assert.equal(await select(page, "Loss").inputValue(), "likelihood");
+  await stop();
+  await nextProgramIsSeen(t, page, url);
 });

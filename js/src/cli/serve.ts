@@ -17,9 +17,28 @@ const TYPES: Record<string, string> = {
   ".woff2": "font/woff2",
 };
 
+/**
+ * Sent in place of the site's service worker, which would outlive this server and answer for the next program on its
+ * port. This one answers no request. It replaces any such worker, clears its copy of the site, and unregisters.
+ * Then it has the pages that came from that copy reload: any sooner, and they would register it again.
+ */
+const RETIRING_WORKER = `
+addEventListener("install", () => skipWaiting());
+addEventListener("activate", (event) => event.waitUntil((async () => {
+  for (const name of await caches.keys()) {
+    if (name.startsWith("genbayes " + registration.scope + " ")) await caches.delete(name);
+  }
+  const pages = await clients.matchAll();
+  await registration.unregister();
+  for (const page of pages) page.postMessage({ build: null });
+})()));
+`;
+
 export interface ServeOptions {
   /** 0, the default, takes any free port. */
   port?: number;
+  /** Lets browsers keep the site for use offline, as a static host does. */
+  offline?: boolean;
   /** Sent with every file, in place of the usual ones of the same names. */
   headers?: (path: string) => Record<string, string>;
 }
@@ -31,7 +50,7 @@ export interface Server {
 }
 
 /** Serves a folder's files to this machine only. */
-export async function serve(folder: string, { port = 0, headers }: ServeOptions = {}): Promise<Server> {
+export async function serve(folder: string, { port = 0, offline, headers }: ServeOptions = {}): Promise<Server> {
   const top = resolve(folder) + sep;
 
   async function answer(request: IncomingMessage, response: ServerResponse) {
@@ -42,7 +61,8 @@ export async function serve(folder: string, { port = 0, headers }: ServeOptions 
       response.writeHead(301, { location: `./${pathname.split("/").at(-1)}/${search}` }).end();
       return;
     }
-    const body = await readFile(path);
+    const retires = !offline && pathname === "/service-worker.js";
+    const body = retires ? Buffer.from(RETIRING_WORKER) : await readFile(path);
     response.writeHead(200, {
       "content-type": TYPES[extname(path)] ?? "application/octet-stream",
       "content-length": body.length,
