@@ -8,6 +8,9 @@ WASM    := GOOS=js GOARCH=wasm
 NATIVE  := ./core/... ./internal/...
 PKG     ?= ./wasm/...
 FUZZTIME ?= 1m
+# .ci/run sets these, so that its log names every skipped test.
+GO_TEST   ?= go test
+NODE_TEST ?= $(TSX) --test
 
 .PHONY: build engine run test lint format test-go test-wasm test-js test-site test-package packages browser fuzz bench coverage clean
 
@@ -16,7 +19,7 @@ build: engine
 	$(TSX) tools/build/licences.ts
 	$(TSX) site/build.ts
 
-## engine: the API and the command line, without the site's pages (DEBUG=1 keeps names and line numbers)
+## engine: the API and the command line, without the site's pages (DEBUG=1 keeps names, for profiles)
 engine: $(MODULES) dist/job.schema.json
 	$(TSX) tools/build/engine.ts
 	$(BIN)/tsc -p js/tsconfig.types.json
@@ -42,21 +45,21 @@ format: $(MODULES)
 	$(BIN)/biome check --write
 
 test-go: dist/job.schema.json
-	go test $(NATIVE)
+	$(GO_TEST) $(NATIVE)
 
 ## test-wasm: Go tests inside WebAssembly, with real SIMD kernels (PKG=./wasm/... ARGS='-run Name')
 test-wasm: $(MODULES)
-	$(WASM) go test -ldflags=-s=0 -exec "node --import '$(CURDIR)/node_modules/tsx/dist/loader.mjs' '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
+	$(WASM) $(GO_TEST) -ldflags=-s=0 -exec "node --import '$(CURDIR)/node_modules/tsx/dist/loader.mjs' '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
 
 test-js: build browser
-	$(TSX) --test js/test/*.test.*
+	$(NODE_TEST) js/test/*.test.*
 
 test-site: build browser
-	$(TSX) --test site/test/*.test.mjs
+	$(NODE_TEST) site/test/*.test.mjs
 
 ## test-package: install the packed tarball and the git checkout elsewhere, and use them from Node and Vite
 test-package: build browser
-	$(TSX) --test js/test/package/*.test.mjs
+	$(NODE_TEST) js/test/package/*.test.mjs
 
 ## packages: the Python wheel and the R source package
 packages: package-python package-r
