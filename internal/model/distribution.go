@@ -23,6 +23,8 @@ type Family struct {
 	logDensity func(g *graph.Graph, x graph.Node, a []graph.Node) graph.Node
 	// logMass gives the log of the mass between two points, where that has a closed form. None is an end of the support.
 	logMass func(g *graph.Graph, lo, hi graph.Node, a []graph.Node) graph.Node
+	// quantile, which comes with logMass, gives the point that has a share of that mass below it.
+	quantile func(g *graph.Graph, lo, hi, share graph.Node, a []graph.Node) graph.Node
 	// standard gives the family and arguments of noise e, and a draw as a function of it.
 	standard func(g *graph.Graph, e graph.Node, a []graph.Node) (string, []graph.Node, graph.Node)
 	draw     func(rng *rand.Rand, a []float64) float64

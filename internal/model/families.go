@@ -17,7 +17,7 @@ type (
 )
 
 var families = byName(
-	locationScale("normal", normalKernel, logPhi, (*rand.Rand).NormFloat64),
+	locationScale("normal", normalKernel, normalTail, (*rand.Rand).NormFloat64),
 	locationScale("cauchy",
 		func(g *graph.Graph, z node) node {
 			return g.Shift(g.Neg(g.Apply(graph.Log1p, g.Square(z))), -math.Log(math.Pi))
@@ -25,14 +25,11 @@ var families = byName(
 		nil, func(rng *rand.Rand) float64 { return math.Tan(math.Pi * (rng.Float64() - 0.5)) }),
 	locationScale("logistic",
 		func(g *graph.Graph, z node) node { return g.Sub(z, g.Scale(2, g.Apply(graph.Log1pExp, z))) },
-		func(g *graph.Graph, z node) node { return g.Log(g.Apply(graph.InvLogit, z)) },
+		logisticTail,
 		func(rng *rand.Rand) float64 { return math.Log(rng.ExpFloat64() / rng.ExpFloat64()) }),
 	locationScale("double_exponential",
 		func(g *graph.Graph, z node) node { return g.Shift(g.Neg(g.Apply(graph.Abs, z)), -math.Ln2) },
-		func(g *graph.Graph, z node) node {
-			tail := g.Scale(0.5, g.Exp(g.Neg(g.Apply(graph.Abs, z))))
-			return g.Apply(graph.If, g.Apply(graph.LessEqual, z, graph.Zero), g.Shift(z, -math.Ln2), g.Apply(graph.Log1p, g.Neg(tail)))
-		},
+		laplaceTail,
 		func(rng *rand.Rand) float64 { return rng.ExpFloat64() - rng.ExpFloat64() }),
 	&Family{
 		Name: "lognormal", Arguments: []string{"mu", "sigma"}, Support: domain.Positive, ranges: ranges{domain.Real, domain.Positive},
@@ -40,7 +37,10 @@ var families = byName(
 			return g.Sub(normalKernel(g, standardised(g, g.Log(x), a)), g.Add(g.Log(a[1]), g.Log(x)))
 		},
 		logMass: func(g *graph.Graph, lo, hi node, a []node) node {
-			return symmetricMass(g, logPhi, lo, hi, func(x node) node { return standardised(g, g.Log(x), a) })
+			return normalTail.logMass(g, logOfEnd(g, lo), logOfEnd(g, hi), a)
+		},
+		quantile: func(g *graph.Graph, lo, hi, share node, a []node) node {
+			return g.Exp(normalTail.quantile(g, logOfEnd(g, lo), logOfEnd(g, hi), share, a))
 		},
 		standard: func(g *graph.Graph, e node, a []node) (string, []node, node) {
 			return "normal", []node{graph.Zero, graph.One}, g.Exp(g.Add(a[0], g.Mul(a[1], e)))
@@ -66,6 +66,7 @@ var families = byName(
 		Name: "exponential", Arguments: []string{"rate"}, Support: domain.Positive, ranges: ranges{domain.Positive},
 		logDensity: func(g *graph.Graph, x node, a []node) node { return gammaDensity(g, x, graph.One, a[0]) },
 		logMass:    exponentialMass,
+		quantile:   exponentialQuantile,
 		standard: func(g *graph.Graph, e node, a []node) (string, []node, node) {
 			return "exponential", []node{graph.One}, g.Div(e, a[0])
 		},
@@ -168,8 +169,8 @@ func byName(list ...*Family) map[string]*Family {
 	return named
 }
 
-// locationScale makes a symmetric family from the log density, log distribution function and draws of its standard member.
-func locationScale(name string, kernel, logBelow func(*graph.Graph, node) node, draw func(*rand.Rand) float64) *Family {
+// locationScale makes a symmetric family from the log density, lower tail and draws of its standard member.
+func locationScale(name string, kernel func(*graph.Graph, node) node, tail *lowerTail, draw func(*rand.Rand) float64) *Family {
 	f := &Family{
 		Name: name, Arguments: []string{"mu", "sigma"}, Support: domain.Real, ranges: ranges{domain.Real, domain.Positive}, centre: 1,
 		logDensity: func(g *graph.Graph, x node, a []node) node {
@@ -180,10 +181,8 @@ func locationScale(name string, kernel, logBelow func(*graph.Graph, node) node, 
 		},
 		draw: func(rng *rand.Rand, a []float64) float64 { return a[0] + a[1]*draw(rng) },
 	}
-	if logBelow != nil {
-		f.logMass = func(g *graph.Graph, lo, hi node, a []node) node {
-			return symmetricMass(g, logBelow, lo, hi, func(x node) node { return standardised(g, x, a) })
-		}
+	if tail != nil {
+		f.logMass, f.quantile = tail.logMass, tail.quantile
 	}
 	return f
 }

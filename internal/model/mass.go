@@ -59,37 +59,6 @@ func (d Distribution) logMassIn(g *graph.Graph, in domain.Domain) (logMass node,
 	return g.Add(highest, g.Log(g.Add(each(logs, func(log node) node { return g.Exp(g.Sub(log, highest)) })...))), true
 }
 
-// symmetricMass is the log mass between lo and hi of a family whose standard member is symmetric about 0.
-// It mirrors the range into the lower tail, where the distribution function keeps its digits.
-func symmetricMass(g *graph.Graph, logBelow func(*graph.Graph, node) node, lo, hi node, standardise func(node) node) node {
-	if lo == graph.None {
-		return logBelow(g, standardise(hi))
-	}
-	if hi == graph.None {
-		return logBelow(g, g.Neg(standardise(lo)))
-	}
-	from, to := standardise(lo), standardise(hi)
-	mirrored := g.Apply(graph.Less, g.Neg(from), to)
-	upper := logBelow(g, g.Apply(graph.If, mirrored, g.Neg(from), to))
-	lower := logBelow(g, g.Apply(graph.If, mirrored, g.Neg(to), from))
-	return g.Add(upper, log1mExp(g, g.Sub(lower, upper)))
-}
-
-// logPhi is log Φ(z) for any z. In the far tail, before Φ underflows, it goes on by the asymptotic series of Mills's ratio.
-func logPhi(g *graph.Graph, z node) node {
-	const farTail = -25 // where the first term left out is below 2e-13
-	asymptotic := func(z node) node {
-		inverse, series := g.Square(g.Apply(graph.Recip, z)), graph.One
-		for odd := 9.0; odd > 0; odd -= 2 {
-			series = g.Sub(graph.One, g.Scale(odd, g.Mul(inverse, series)))
-		}
-		return g.Sub(g.Log(series), g.Add(g.Scale(0.5, g.Square(z)), g.Log(g.Neg(z))))
-	}
-	edge := g.Const(farTail)
-	beyond := g.Apply(graph.Hold, g.Sub(asymptotic(g.Apply(graph.Min, edge, z)), asymptotic(edge)))
-	return g.Add(g.Log(g.Apply(graph.Phi, g.Apply(graph.Max, z, edge))), g.Apply(graph.If, g.Apply(graph.Less, z, edge), beyond, graph.Zero))
-}
-
 func exponentialMass(g *graph.Graph, lo, hi node, a []node) node {
 	if lo == graph.None {
 		lo = graph.Zero
@@ -99,6 +68,23 @@ func exponentialMass(g *graph.Graph, lo, hi node, a []node) node {
 		return above
 	}
 	return g.Add(above, log1mExp(g, g.Mul(a[0], g.Sub(lo, hi))))
+}
+
+func exponentialQuantile(g *graph.Graph, lo, hi, share node, a []node) node {
+	if lo == graph.None {
+		lo = graph.Zero
+	}
+	if hi != graph.None {
+		share = g.Mul(share, g.Neg(g.Apply(graph.Expm1, g.Mul(a[0], g.Sub(lo, hi)))))
+	}
+	return g.Sub(lo, g.Div(g.Apply(graph.Log1p, g.Neg(share)), a[0]))
+}
+
+func logOfEnd(g *graph.Graph, end node) node {
+	if end == graph.None {
+		return end
+	}
+	return g.Log(end)
 }
 
 // overlap narrows a uniform's ends to lie between lo and hi.

@@ -14,7 +14,7 @@ import (
 )
 
 // rejections is how often a draw may miss the domain before the distribution function is inverted, which costs about as much.
-const rejections = 200
+const rejections = 64
 
 // Truncation says that a coordinate's domain is narrower than its family.
 type Truncation struct {
@@ -66,8 +66,8 @@ func (b *builder) trialsWithin(d Distribution, limit float64) bool {
 	return len(trials) == 0 || slices.Max(trials) <= limit
 }
 
-// truncated confines a family to a part of its support whose mass is known. The result has no
-// pathwise form and another name, so nothing that is true only of the whole family is applied to it.
+// truncated confines a family to a part of its support whose mass is known. The result has
+// another name, so nothing that is true only of the whole family is applied to it.
 func truncated(whole *Family, support domain.Domain) *Family {
 	invert := sync.OnceValue(func() inversion {
 		if support.Discrete() {
@@ -75,7 +75,7 @@ func truncated(whole *Family, support domain.Domain) *Family {
 		}
 		return invertMass(whole, support)
 	})
-	return &Family{
+	f := &Family{
 		Name: "truncated " + whole.Name, Arguments: whole.Arguments, Support: support, ranges: whole.ranges,
 		logDensity: func(g *graph.Graph, x node, a []node) node {
 			d := Distribution{whole, a}
@@ -94,6 +94,12 @@ func truncated(whole *Family, support domain.Domain) *Family {
 			return invert()(1-rng.Float64(), a)
 		},
 	}
+	if whole.quantile != nil {
+		f.standard = func(g *graph.Graph, e node, a []node) (string, []node, node) {
+			return "uniform", []node{graph.Zero, graph.One}, quantileIn(g, Distribution{whole, a}, support, e)
+		}
+	}
+	return f
 }
 
 // An inversion turns a uniform draw in (0, 1] into one of a truncated family with the arguments a.
@@ -127,36 +133,20 @@ func invertStates(whole *Family, states domain.Domain) inversion {
 	}
 }
 
-// invertMass finds, by bisection, the point that has a share of the domain's mass between it and the upper end.
 func invertMass(whole *Family, support domain.Domain) inversion {
-	if whole.logMass == nil { // cut at its centre, which no run of draws misses
+	if whole.quantile == nil { // cut at its centre, which that many draws miss once in 2⁶⁴ times
 		return func(float64, []float64) float64 { return math.NaN() }
 	}
-	logAbove := whole.function(func(g *graph.Graph, x node, a []node) node {
-		_, hi := Distribution{whole, a}.cuts(g, support)
-		return whole.logMass(g, x, hi, a)
+	quantile := whole.function(func(g *graph.Graph, share node, a []node) node {
+		return quantileIn(g, Distribution{whole, a}, support, share)
 	})
-	// The chart reaches every scale: exp(∓reach) are about the least and the greatest numbers whose squares exist.
-	const reach, halvings = 350.0, 60
-	chart := Chart{Domain: support}
 	return func(share float64, a []float64) float64 {
-		values := logAbove.Bind(append([]float64{0}, a...)...)
-		at := func(u float64) float64 {
-			values[0] = chart.Constrain(u)
-			return logAbove.At(values)
-		}
-		from, to := -reach, reach
-		if math.IsInf(support.Lo, 0) {
-			from, to = to, from
-		}
-		wanted := math.Log(share) + at(from)
-		for range halvings {
-			if middle := (from + to) / 2; at(middle) > wanted {
-				from = middle
-			} else {
-				to = middle
-			}
-		}
-		return min(max(chart.Constrain(from), math.Nextafter(support.Lo, support.Hi)), math.Nextafter(support.Hi, support.Lo))
+		x := quantile.At(quantile.Bind(append([]float64{share}, a...)...))
+		return min(max(x, math.Nextafter(support.Lo, support.Hi)), math.Nextafter(support.Hi, support.Lo))
 	}
+}
+
+func quantileIn(g *graph.Graph, d Distribution, in domain.Domain, share node) node {
+	lo, hi := d.cuts(g, in)
+	return d.quantile(g, lo, hi, share, d.Args)
 }

@@ -58,6 +58,16 @@ func TestANarrowDomainTruncatesItsFamily(t *testing.T) {
 		if want := (logPAt(m, x, []float64{c.a + h}) - logPAt(m, x, []float64{c.a - h})) / (2 * h); !graphtest.Near(slope, want, 1e-5) {
 			t.Errorf("%s at a = %g: the slope is %g, not %g", name, c.a, slope, want)
 		}
+		if noise, path, ok := law.Pathwise(m.Graph); ok {
+			below := 0.0 // the mass under the draw that noise of 0.3 gives
+			end := m.Graph.Evaluate([]graph.Node{path}, []graph.Node{noise.Node, m.Params[0].Node}, []float64{0.3, c.a})[0]
+			for x := first; x-step/2 < end; x += step {
+				below += min(step, end-x+step/2) * math.Exp(logWhole.At([]float64{x, c.a})-reference) / total
+			}
+			if math.Abs(below-0.3) > 1e-5 {
+				t.Errorf("%s at a = %g: the quantile at 0.3 has %g below it", name, c.a, below)
+			}
+		}
 		const draws = 1000
 		rng, args, drawn := rand.New(rand.NewPCG(1, 1)), m.Graph.Evaluate(law.Args, Nodes(m.Params), []float64{c.a}), 0.0
 		for range draws {
