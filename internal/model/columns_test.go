@@ -175,3 +175,15 @@ func TestTheReferenceModelsBuild(t *testing.T) {
 		mustCompile(t, string(source))
 	}
 }
+
+func TestTheManualsModelsBuild(t *testing.T) {
+	text, err := os.ReadFile("../../docs/language.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, block := range strings.Split(string(text), "\n```\n") {
+		if i%2 == 1 {
+			mustCompile(t, block)
+		}
+	}
+}
