@@ -2,7 +2,7 @@ package spec
 
 // Reading says how a file was read.
 type Reading struct {
-	// Format is "delimited", "json" or "xlsx".
+	// Format is "delimited" or "json". The JavaScript API adds "xlsx", "xls", "ods", "sav", "dta" and "parquet".
 	Format    string   `json:"format"`
 	Encoding  string   `json:"encoding,omitzero"`
 	Delimiter string   `json:"delimiter,omitzero"`

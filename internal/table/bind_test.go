@@ -271,3 +271,24 @@ func BenchmarkMillionRows(b *testing.B) {
 		})
 	}
 }
+
+func TestWhatStandsInForAValueIsNamed(t *testing.T) {
+	if said := warned(mustBind(t, "x\n1\n#NUM!\n2", reals, Binding{})); !strings.Contains(said, "such as #NUM!, which was read as missing: line 3") {
+		t.Errorf("warned %q", said)
+	}
+	for _, text := range []string{"x\n#UNCALCULATED!\n#UNCALCULATED!", "y,g\n1,a\n2,#UNCALCULATED!\n3,b\n4,a"} {
+		variables := reals
+		if text[0] == 'y' {
+			variables = regression
+		}
+		if _, err := bind(text, variables, Binding{}); err == nil || !strings.Contains(err.Error(), "never calculated") {
+			t.Errorf("%q: got %v", text, err)
+		}
+	}
+}
+
+func TestOneWideRowIsNotCalledConstant(t *testing.T) {
+	if said := warned(mustBind(t, "1.5,7,3.25,9", []Variable{vector("x", domain.Real)}, Binding{})); !strings.HasPrefix(said, "one-row: ") || strings.Contains(said, "constant") {
+		t.Errorf("warned %q", said)
+	}
+}

@@ -29,6 +29,9 @@ type column struct {
 	codes map[string]float64
 	// declared says that the levels are the job's.
 	declared bool
+	// errors lists the lines that held a spreadsheet's error value, such as firstError.
+	errors     lineList
+	firstError string
 	// problem is why the column can't be used. It is no error until the column is.
 	problem *fault.Error
 }

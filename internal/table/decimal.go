@@ -21,7 +21,7 @@ func (t *Table) settleDecimals() {
 	var grouped []*column
 	used := map[byte]bool{'.': points, ',': commas}
 	for _, c := range t.columns {
-		if point, comma := c.firstOf[pointForm], c.firstOf[commaForm]; point > 0 && comma > 0 {
+		if point, comma := c.firstOf[pointForm], c.firstOf[commaForm]; point > 0 && comma > 0 && !c.categorical() {
 			c.problem = t.errorAt(fault.Data, int(t.lines[max(point, comma)-1]), c,
 				"the column has both a decimal point (%s %d) and a decimal comma (%[1]s %[3]d). Use one of them throughout.", t.unit(), t.lines[point-1], t.lines[comma-1])
 		}
@@ -30,7 +30,9 @@ func (t *Table) settleDecimals() {
 		}
 		decimal := t.decimalOf(c, points, commas)
 		if decimal == 0 {
-			t.refuseUndecided(c)
+			if !c.categorical() {
+				t.refuseUndecided(c)
+			}
 			c.decide('.')
 			continue
 		}

@@ -14,6 +14,9 @@ var foreignFormats = []struct{ magic, what string }{
 	{"PK\x03\x04", "a zip archive or a workbook"},
 	{"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls), or one with a password"},
 	{"\x1f\x8b", "compressed (gzip, or an R data file)"},
+	{"RDX3\n", "an R data file"},
+	{"RDX2\n", "an R data file"},
+	{"X\n\x00\x00\x00", "an R data file"},
 	{"%PDF-", "a PDF"},
 	{"PAR1\x15", "a Parquet file"},
 	{"$FL2", "an SPSS file"},
@@ -64,9 +67,13 @@ func (t *Table) decode(data []byte, encoding string) []byte {
 	// Old DOS programs end a file with Ctrl-Z.
 	text = bytes.TrimRight(bytes.TrimLeft(text, "\ufeff"), "\x1a\x00")
 	if bytes.IndexByte(text, 0) >= 0 {
-		panic(fault.New(fault.Data, "The data file is not text. Save it as CSV in UTF-8."))
+		panic(notText())
 	}
 	return text
+}
+
+func notText() *fault.Error {
+	return fault.New(fault.Data, "The data file is not text. Save it as CSV in UTF-8.")
 }
 
 func detectEncoding(data []byte) string {

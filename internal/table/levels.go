@@ -85,6 +85,6 @@ func (t *Table) declare(c *column, levels []string) {
 	if len(codes) < len(levels) {
 		codes = nil
 	}
-	c.levels, c.codes, c.declared, c.labels, c.problem = levels, codes, true, false, nil
+	c.levels, c.codes, c.declared, c.labels = levels, codes, true, false
 	c.recount(t.words)
 }

@@ -36,7 +36,7 @@ func (b *binder) chooseColumns() {
 	for _, c := range free {
 		if c.labels {
 			labels = append(labels, c)
-		} else if c.missing() == len(c.cells) {
+		} else if c.missing() == len(c.cells) && c.problem == nil {
 			empty = append(empty, c)
 		}
 	}

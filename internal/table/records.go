@@ -62,6 +62,8 @@ func (t *Table) readBody(from source, firstLine, needed int) {
 		blanks, pending, comments, hiddenRows lineList
 		footer                                lineList
 		footerError                           *fault.Error
+		// wideNotes are held back until it is known whether data follow.
+		wideNotes []record
 	)
 	for from.next(&r) {
 		switch {
@@ -78,22 +80,25 @@ func (t *Table) readBody(from source, firstLine, needed int) {
 			if footer.add(r.line); footerError == nil {
 				footerError = t.errorAt(fault.Data, r.line, nil, "the text %s is in the middle of the table. Delete it, or start it with #.", quote(string(r.fields[0].text)))
 			}
+		case len(wideNotes) < mostWideNotes && t.mayBeWideNote(&r, pending.count+footer.count+len(wideNotes) > 0):
+			wideNotes = append(wideNotes, record{line: r.line, fields: slices.Clone(r.fields)})
 		case footerError != nil:
 			panic(footerError)
-		case len(r.fields) < needed || r.extent() > len(t.columns):
-			panic(t.unevenRow(&r, needed))
 		default:
+			for i := range wideNotes {
+				t.addRow(&wideNotes[i], needed)
+			}
+			wideNotes = nil
 			if pending.count > 0 {
 				blanks.first = append(blanks.first, pending.first[:min(len(pending.first), 5-len(blanks.first))]...)
 				blanks.count += pending.count
 				pending = lineList{}
 			}
-			checkSize(len(t.lines)+1, len(t.columns))
-			t.lines = append(t.lines, int32(r.line))
-			for j, c := range t.columns {
-				t.push(c, r.at(j))
-			}
+			t.addRow(&r, needed)
 		}
+	}
+	for _, note := range wideNotes {
+		footer.add(note.line)
 	}
 	if comments.count > 0 {
 		t.note("Comments were skipped: %s.", comments.in(t))
@@ -111,18 +116,15 @@ func (t *Table) readBody(from source, firstLine, needed int) {
 	}
 }
 
-// isFootnote reports whether the record is a lone piece of text, and not a row with values missing.
-func (t *Table) isFootnote(r *record, needed int, afterGap bool) bool {
-	if len(t.lines) == 0 || !afterGap && len(r.fields) >= needed && (needed == 1 || r.extent() > 1) {
-		return false
+func (t *Table) addRow(r *record, needed int) {
+	if len(r.fields) < needed || r.extent() > len(t.columns) {
+		panic(t.unevenRow(r, needed))
 	}
-	if r.at(0).kind() != kindText || decoratedNumber(r.fields[0].text) {
-		return false
+	checkSize(len(t.lines)+1, len(t.columns))
+	t.lines = append(t.lines, int32(r.line))
+	for j, c := range t.columns {
+		t.push(c, r.at(j))
 	}
-	if len(r.fields) < needed {
-		return r.count(kind.value) == 0
-	}
-	return r.extent() == 1 && t.columns[0].texts == 0 && (afterGap || len(bytes.Fields(r.fields[0].text)) > 1 && !holdsNumber(*r))
 }
 
 func (t *Table) unevenRow(r *record, needed int) *fault.Error {

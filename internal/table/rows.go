@@ -78,8 +78,11 @@ func (b *binder) keepRows(modelled, needed []*column) {
 func (b *binder) countGaps(columns []*column) (gaps []int32, gappy []*column) {
 	gaps = make([]int32, len(b.lines))
 	for _, c := range columns {
-		if c.problem != nil && !c.categorical() {
+		if c.problem != nil {
 			panic(c.problem)
+		}
+		if c.errors.count > 0 {
+			b.warn("spreadsheet-errors", "Column %s has a spreadsheet's error, such as %s, which was read as missing: %s.", quote(c.name), c.firstError, c.errors.in(&b.Table))
 		}
 		if c.missing() == len(c.cells) {
 			panic(fault.New(fault.Data, "Column %s has no values.", quote(c.name)))

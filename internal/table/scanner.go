@@ -59,10 +59,10 @@ func startsComment(text []byte) bool {
 	if len(text) > 2 && string(text[:3]) == "```" {
 		return true
 	}
-	if len(text) == 0 || text[0] != '#' {
+	if len(text) == 0 || text[0] != '#' || spreadsheetError(text) > 0 {
 		return false
 	}
-	for _, rest := range []string{"N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", ",", ";"} {
+	for _, rest := range []string{"N/A", ",", ";"} {
 		if bytes.HasPrefix(text[1:], []byte(rest)) {
 			return false
 		}

@@ -5,6 +5,7 @@
 package table
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -52,7 +53,7 @@ type Table struct {
 	warnings []fault.Warning
 }
 
-// Read reads delimited text, or JSON records, columns or rows.
+// Read reads delimited text, JSON records, columns or rows, or packed columns.
 func Read(data []byte, o Options) (_ *Table, err error) {
 	defer fault.Catch(&err)
 	if len(data) > MaxBytes {
@@ -66,23 +67,31 @@ func Read(data []byte, o Options) (_ *Table, err error) {
 	default:
 		return nil, fault.New(fault.Job, `data.decimal must be "." or ",", not %q.`, o.Decimal)
 	}
-	text := t.decode(data, o.Encoding)
-	if start, end := unfenced(text); o.Delimiter == "" && looksLikeJSON(text[start:end]) {
-		t.readJSON(&jsonScanner{text: text[:end], at: start}, o)
+	if bytes.HasPrefix(data, []byte(packedMagic)) {
+		t.readPacked(data)
 	} else {
-		t.readDelimited(text, o)
+		t.readText(t.decode(data, o.Encoding), o)
 	}
 	if len(t.lines) == 0 {
 		return nil, fault.New(fault.Data, "The table has no rows of data.")
 	}
 	t.tidyColumns()
 	t.blankMissingWords(o.MissingCodes)
+	t.blankPlaceholders()
 	t.settleDecimals()
 	t.blankMissingNumbers(o.MissingCodes)
 	t.declareLevels(o.Levels)
 	t.findDates()
 	t.reading.Rows = len(t.lines)
 	return t, nil
+}
+
+func (t *Table) readText(text []byte, o Options) {
+	if start, end := unfenced(text); o.Delimiter == "" && looksLikeJSON(text[start:end]) {
+		t.readJSON(&jsonScanner{text: text[:end], at: start}, o)
+	} else {
+		t.readDelimited(text, o)
+	}
 }
 
 // Preview says how the file was read, and shows its first rows.

@@ -1,5 +1,7 @@
 // Turns each way of giving data into the one form that the Go side reads: bytes.
+import { packColumns } from "./columns.js";
 import { abortError, type Fault, GenbayesError, messageOf } from "./errors.js";
+import { fileKind } from "./file-kind.js";
 import type { Cell, DataSpec, TableInput } from "./job.js";
 import { checkFileSize } from "./limits.js";
 import type { Reading } from "./result.js";
@@ -12,7 +14,7 @@ export interface LoadedData {
   /** The source, safe from later changes by the caller, for the result's job. */
   source: Source;
   bytes?: Uint8Array;
-  /** What the Go side can't know about a workbook, which reaches it as rows. */
+  /** What the Go side can't know about a workbook or another binary file, which reaches it as rows or columns. */
   workbook?: Partial<Reading>;
 }
 
@@ -51,12 +53,11 @@ export async function loadData(data: DataSpec, signal?: AbortSignal): Promise<Lo
 }
 
 async function open(bytes: Uint8Array, { sheet }: DataSpec): Promise<Pick<LoadedData, "bytes" | "workbook">> {
-  const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3 && bytes[3] === 4;
-  if (!isZip) return { bytes };
-  const { readWorkbook } = await import("./workbook.js");
+  if (!fileKind(bytes)) return { bytes };
+  const { openFile } = await import("./workbook.js");
   try {
-    const { rows, ...workbook } = await readWorkbook(bytes, sheet);
-    return { bytes: encodeTable(rows), workbook: { format: "xlsx", ...workbook } };
+    const opened = await openFile(bytes, sheet);
+    return { bytes: "rows" in opened ? encodeTable(opened.rows) : opened.bytes, workbook: opened.reading };
   } catch (error) {
     // The reader is bundled apart, so its errors are of another copy of the class.
     throw new GenbayesError((error as Partial<Fault>).code ?? "data", messageOf(error));
@@ -92,10 +93,25 @@ function copyCell(cell: unknown): Cell {
   return typeof cell === "bigint" ? Number(cell) : ((cell ?? null) as Cell);
 }
 
+function isNumbers(list: ArrayLike<unknown>): boolean {
+  for (let i = 0; i < list.length; i++) {
+    if (!Number.isFinite(list[i]) && !Number.isNaN(list[i])) return false;
+  }
+  return true;
+}
+
+/** A loop of its own keeps the copy an array of doubles, where a shared one would box each number. */
+function copyNumbers(list: ArrayLike<number>): number[] {
+  const copy = new Array<number>(list.length);
+  for (let i = 0; i < copy.length; i++) copy[i] = list[i];
+  return copy;
+}
+
 function copyTable(table: unknown): TableInput {
   const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
   const copyList = (list: ArrayLike<unknown>) => {
     checkFileSize(2 * list.length); // each cell takes at least a digit and a comma
+    if (isNumbers(list)) return copyNumbers(list as ArrayLike<number>);
     const copy = new Array<Cell>(list.length);
     for (let i = 0; i < copy.length; i++) copy[i] = copyCell(list[i]);
     return copy;
@@ -111,7 +127,18 @@ function copyTable(table: unknown): TableInput {
   return copyObject(table, (column) => (isList(column) ? copyList(column) : column)) as TableInput;
 }
 
+/** Whether a table is equally long lists of plain cells. The JSON reader knows the other layouts, and explains mistakes. */
+function isColumns(table: TableInput): table is Record<string, Cell[]> {
+  if (Array.isArray(table)) return false;
+  const lists = Object.values(table);
+  const isPlain = (cell: unknown) => cell === null || ["number", "string", "boolean"].includes(typeof cell);
+  const fits = (list: unknown) =>
+    Array.isArray(list) && list.length === lists[0].length && (isNumbers(list) || list.every(isPlain));
+  return lists.length > 0 && lists.every(fits);
+}
+
 function encodeTable(table: TableInput): Uint8Array {
+  if (isColumns(table)) return packColumns(Object.entries(table).map(([name, cells]) => ({ name, cells })));
   let text: string;
   try {
     text = JSON.stringify(table);

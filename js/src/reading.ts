@@ -1,6 +1,6 @@
 /** How a file was read. */
 export interface Reading {
-  format: "delimited" | "json" | "xlsx";
+  format: "delimited" | "json" | "xlsx" | "xls" | "ods" | "sav" | "dta" | "parquet";
   encoding?: string;
   delimiter?: string;
   decimal?: string;

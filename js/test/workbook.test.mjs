@@ -3,7 +3,12 @@ import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { strToU8, unzipSync, zipSync } from "fflate";
-import { readWorkbook } from "../src/workbook.ts";
+import { openFile } from "../src/workbook.ts";
+
+async function readWorkbook(bytes, sheet) {
+  const { rows, reading } = await openFile(bytes, sheet);
+  return { rows, ...reading };
+}
 
 const fixture = (name) => new Uint8Array(readFileSync(new URL(`fixtures/${name}.xlsx`, import.meta.url)));
 

@@ -1,10 +1,7 @@
-// The XML parts of an .xlsx file.
+// The XML parts of an .xlsx or .ods file.
 import { unzipSync } from "fflate";
 import { Parser } from "saxen";
-import { GenbayesError } from "../errors.js";
-
-/** The most that the parts which are read may unpack to, together. */
-export const MAX_UNPACKED_BYTES = 500 * 2 ** 20;
+import { checkUnpackedSize } from "../limits.js";
 
 export interface Visitor {
   /** Names of tags and attributes come without their namespace's prefix. */
@@ -25,7 +22,7 @@ export class Archive {
 
   /** Walks one part, and returns whether it is there. */
   visit(path: string, visitor: Visitor): boolean {
-    const xml = this.#read(path);
+    const xml = this.read(path);
     if (xml === undefined) return false;
     const parser = new Parser();
     parser.on("openTag", (name, attributes, decode) => {
@@ -42,16 +39,15 @@ export class Archive {
     return true;
   }
 
-  #read(path: string): string | undefined {
+  read(path: string): string | undefined {
     // fflate never writes more than the size that the archive declares, so that size can be trusted as a bound.
     const [part] = Object.values(
       unzipSync(this.#bytes, {
         filter: ({ name, originalSize }) => {
           if (name.replaceAll("\\", "/").toLowerCase() !== path.toLowerCase()) return false;
           this.#unpacked += originalSize;
-          if (this.#unpacked <= MAX_UNPACKED_BYTES) return true;
-          const limit = `${MAX_UNPACKED_BYTES / 2 ** 20} MB`;
-          throw new GenbayesError("limit", `The workbook unpacks to more than ${limit}. Save the sheet as CSV.`);
+          checkUnpackedSize(this.#unpacked, "workbook");
+          return true;
         },
       }),
     );

@@ -1,10 +1,8 @@
 // A worksheet's cells, and the shared tables that give them meaning (ECMA-376, part 1, chapter 18).
-import { GenbayesError } from "../errors.js";
 import type { Cell } from "../job.js";
 import type { Archive } from "./archive.js";
-
-/** The most cells in the rectangle from A1 to a sheet's last value. */
-export const MAX_SHEET_CELLS = 20_000_000;
+import { dateText, isDateFormat, UNCALCULATED } from "./cells.js";
+import { Grid } from "./grid.js";
 
 export interface Lookups {
   strings: string[];
@@ -12,6 +10,8 @@ export interface Lookups {
   dateStyles: boolean[];
   /** The day, counted from 1970, that the workbook calls 0. */
   epoch: number;
+  /** Whether the workbook says that its formulas' saved values are not to be trusted. */
+  uncalculated: boolean;
 }
 
 /** Workbooks write control characters as `_x000D_`. */
@@ -44,39 +44,21 @@ export function readStrings(archive: Archive, path: string): string[] {
 }
 
 export function readDateStyles(archive: Archive, path: string): boolean[] {
-  const custom = new Map<number, boolean>();
+  const custom = new Map<number, string>();
   const styles: boolean[] = [];
   let inCellStyles = false;
   archive.visit(path, {
     open(name, attribute) {
       const id = Number(attribute("numFmtId"));
       if (name === "cellXfs") inCellStyles = true;
-      if (name === "numFmt") {
-        const withoutLiterals = (attribute("formatCode") ?? "")
-          .slice(0, 255)
-          .replace(/"[^"]*"|\[[^\]]*\]|[\\_*]./g, "");
-        custom.set(id, /[ymdhs]/i.test(withoutLiterals));
-      }
-      if (name === "xf" && inCellStyles) {
-        const builtIn =
-          (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
-        styles.push(custom.get(id) ?? builtIn);
-      }
+      if (name === "numFmt") custom.set(id, attribute("formatCode") ?? "");
+      if (name === "xf" && inCellStyles) styles.push(isDateFormat(id, custom.get(id)));
     },
     close(name) {
       if (name === "cellXfs") inCellStyles = false;
     },
   });
   return styles;
-}
-
-/** A date stays text, so that its serial number is never mistaken for a measurement. */
-function dateText(days: number, epoch: number): string {
-  const date = new Date(Math.round((days + epoch) * 86_400) * 1000);
-  if (Number.isNaN(date.getTime())) return "#NUM!";
-  const [day, time] = date.toISOString().replace(".000Z", "").split("T");
-  if (days < 1) return time;
-  return time === "00:00:00" ? day : `${day} ${time}`;
 }
 
 function cellValue(type: string, style: number, text: string, lookups: Lookups): Cell {
@@ -94,29 +76,23 @@ function columnOf(reference: string): number {
   return column;
 }
 
-/** The rectangle from A1 to the last value, so that rows keep the numbers that the spreadsheet shows. */
+const rowOf = (reference: string) => Number(reference.replace(/^\D+/, ""));
+
 export function readSheet(archive: Archive, path: string, lookups: Lookups): Cell[][] {
-  const rows: Cell[][] = [];
-  let [row, column, width, style] = [0, 0, 0, 0];
+  const grid = new Grid();
+  let [row, column, style] = [0, 0, 0];
   let [type, text] = ["n", ""];
   let [inValue, inPhonetic, isFormula] = [false, false, false];
-  const put = (value: Cell) => {
-    width = Math.max(width, column);
-    if (Math.max(rows.length, row) * width > MAX_SHEET_CELLS) {
-      const message = `The sheet has values as far as row ${Math.max(rows.length, row)} and column ${width}`;
-      throw new GenbayesError("limit", `${message}, which is more than the limit of ${MAX_SHEET_CELLS} cells.`);
-    }
-    while (rows.length < row) rows.push([]);
-    const cells = rows[row - 1];
-    while (cells.length < column - 1) cells.push(null);
-    cells[column - 1] = value;
-  };
   archive.visit(path, {
     open(name, attribute) {
       inValue = (name === "v" || name === "t") && !inPhonetic;
       inPhonetic ||= name === "rPh";
       isFormula ||= name === "f";
       if (name === "row") [row, column] = [Number(attribute("r")) || row + 1, 0];
+      if (name === "mergeCell") {
+        const [first, last = first] = (attribute("ref") ?? "").split(":");
+        grid.merge(rowOf(first), columnOf(first), rowOf(last), columnOf(last));
+      }
       if (name !== "c") return;
       column = columnOf(attribute("r") ?? "") || column + 1;
       [type, style, text, isFormula] = [attribute("t") ?? "n", Number(attribute("s") ?? 0), "", false];
@@ -128,11 +104,11 @@ export function readSheet(archive: Archive, path: string, lookups: Lookups): Cel
       inValue = false;
       if (name === "rPh") inPhonetic = false;
       if (name !== "c") return;
-      // Programs that write formulas without working them out leave no value. That is not a missing one.
-      const value = isFormula && type === "n" && text === "" ? "#UNCALCULATED!" : cellValue(type, style, text, lookups);
-      if (value !== null && value !== "") put(value);
+      // Programs that write formulas without working them out leave no value, or a zero.
+      const value = isFormula && type === "n" && text === "" ? UNCALCULATED : cellValue(type, style, text, lookups);
+      grid.put(row, column, value);
+      if (isFormula && lookups.uncalculated) grid.noteFormula(row, column, Number(text) === 0);
     },
   });
-  for (const cells of rows) while (cells.length < width) cells.push(null);
-  return rows;
+  return grid.finish();
 }

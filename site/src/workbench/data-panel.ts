@@ -20,13 +20,19 @@ const transforms: Option[] = [
   ["", "None"],
   ...asOptions(["log", "sqrt", "standardise", "normal-scores", "log, standardise"]),
 ];
+const formats: Partial<Record<Reading["format"], string>> = {
+  json: "a JSON table",
+  sav: "an SPSS file",
+  dta: "a Stata file",
+  parquet: "a Parquet file",
+};
 const detect: Option = ["", "Detect"];
 const previewedColumns = 30;
 
 export function readingInWords(reading: Reading): string {
-  if (reading.format === "json") return "Read as a JSON table.";
+  if (reading.format in formats) return `Read as ${formats[reading.format]}.`;
   const header = reading.header ? "with a header" : "with no header";
-  if (reading.format === "xlsx") return `Read from the sheet “${reading.sheet}”, ${header}.`;
+  if (reading.sheet !== undefined) return `Read from the sheet “${reading.sheet}”, ${header}.`;
   const between = delimiters.find(([mark]) => mark === reading.delimiter)?.[1];
   const found = [between && `separated by ${between}`, reading.decimal === "," && "with decimal commas", header];
   return `Read as ${reading.encoding?.toUpperCase().replace("WINDOWS", "Windows") ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
@@ -154,7 +160,7 @@ export function dataPanel(store: Store) {
   return html`<section class="panel" aria-labelledby="data-heading">
     <h2 id="data-heading">Data <span>They never leave this device</span></h2>
     <div class="drop">
-      <span class="hint">Drop a CSV, Excel or JSON file</span>
+      <span class="hint">Drop a CSV, spreadsheet, SPSS, Stata, Parquet or JSON file</span>
       <span class="actions">
         ${fileButton("Choose file", (file) => openFile(store, file))}
         <button @click=${() => dialog()?.showModal()}>Paste</button>
