@@ -81,13 +81,6 @@ func (b *built) names() (names []string) {
 	return names
 }
 
-func (b *built) codes() (codes []string) {
-	for _, warning := range b.Warnings {
-		codes = append(codes, warning.Code)
-	}
-	return codes
-}
-
 // at computes a node for each distinct row, at the working coordinates w.
 func (b *built) at(n graph.Node, w []float64) []float64 {
 	g := b.model.Graph
@@ -184,7 +177,10 @@ func (b *built) estimates() map[string]float64 {
 func (b *built) priorsPull() (shift, narrowing float64) {
 	with := b.maximise(true, nil)
 	without := b.maximise(false, with.w)
-	for j := range with.w {
+	for j, p := range b.model.Params {
+		if p.Name == "shape" { // its prior is flat on the log scale, where the mode would have to be compared
+			continue
+		}
 		shift = max(shift, math.Abs(with.w[j]-without.w[j])/without.errors[j])
 		narrowing = max(narrowing, math.Abs(1-with.errors[j]/without.errors[j]))
 	}
