@@ -19,7 +19,7 @@ func awkward(rows int) string {
 }
 
 func TestWarningsNameTheTerms(t *testing.T) {
-	for _, rows := range []int{150, 60_000} {
+	for _, rows := range []int{150, 40_000} {
 		data := read(t, awkward(rows))
 		for _, c := range []struct{ formula, family, code, words string }{
 			{"y ~ x + a + z + total", "", "collinear", "total (determined by x and z)"},
