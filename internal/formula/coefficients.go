@@ -16,10 +16,12 @@ type predictorText struct {
 	// reach bounds each user's coefficient while the working coordinates are about 1.
 	reach    []float64
 	declared []bool
+	// centres holds the name of each centre that has been written.
+	centres map[int]string
 }
 
 func (w *writer) predictor(d *design, b *basis, stem string) *predictorText {
-	p := &predictorText{writer: w, design: d, basis: b, reach: make([]float64, len(b.axes)), declared: make([]bool, len(b.axes))}
+	p := &predictorText{writer: w, design: d, basis: b, centres: map[int]string{}, reach: make([]float64, len(b.axes)), declared: make([]bool, len(b.axes))}
 	for _, a := range b.axes {
 		p.names = append(p.names, w.names.fresh(stem+"_"+a.name))
 	}
@@ -41,8 +43,11 @@ func (p *predictorText) index(c *coefficient) int {
 
 // centre writes where a coefficient lies when its counterpart on the basis is at its location. A cut is an intercept with the sign turned.
 func (p *predictorText) centre(j int, sign float64, name string) string {
+	if written := p.centres[j]; written != "" {
+		return written
+	}
 	a := p.basis.axes[j]
-	location := number(sign * within(a.location, shiftPrecision*a.unit))
+	location := number(sign * a.roundedLocation())
 	var addends []expression
 	for k, shift := range a.shifts {
 		if shift != 0 {
@@ -58,8 +63,11 @@ func (p *predictorText) centre(j int, sign float64, name string) string {
 	}
 	name = p.writer.names.fresh("centre_" + name)
 	p.sum(name, addends)
+	p.centres[j] = name
 	return name
 }
+
+func (a *axis) roundedLocation() float64 { return within(a.location, shiftPrecision*a.unit) }
 
 // declare writes a coefficient, after those that its centre uses.
 func (p *predictorText) declare(j int) {
@@ -106,6 +114,9 @@ func (p *predictorText) coefficients(withIntercept bool) (addends []expression) 
 	if withIntercept && p.basis.hasIntercept() {
 		p.declare(0)
 	}
+	if p.cancels() {
+		addends = p.centredAddends(withIntercept)
+	}
 	for _, offset := range p.design.offsets {
 		addends = append(addends, offset.write())
 	}
@@ -117,4 +128,54 @@ func (p *part) expression() expression {
 		return p.isLevel(p.level)
 	}
 	return p.write()
+}
+
+// mostCancellation is how many times larger than their sum a predictor's addends may be. Second derivatives lose twice its digits.
+const mostCancellation = 1000
+
+// cancels reports whether the plain sum of coefficient × column would lose too many digits, as it does far from a column's origin.
+func (p *predictorText) cancels() bool {
+	for j, a := range p.basis.axes {
+		if p.reach[j] > mostCancellation*a.unit {
+			return true
+		}
+	}
+	return false
+}
+
+// centredAddends writes the same linear predictor as a sum over the centred columns.
+func (p *predictorText) centredAddends(withIntercept bool) (addends []expression) {
+	p.line("# These columns lie far from 0, so the same predictor is summed over centred ones, which keeps its digits.")
+	columns := make([]expression, len(p.basis.axes))
+	for k, a := range p.basis.axes {
+		weight := atom(p.names[k])
+		switch {
+		case a.parts == nil && !withIntercept:
+			weight = minus(atom(p.centre(k, -1, "cut")), -a.roundedLocation())
+		case slices.ContainsFunc(a.shifts, func(shift float64) bool { return shift != 0 }):
+			weight = minus(binary(weight, "-", atom(p.centre(k, 1, p.names[k]))), -a.roundedLocation())
+		}
+		if a.parts == nil {
+			addends = append(addends, weight)
+			continue
+		}
+		column := a.parts[0].expression()
+		for _, factor := range a.parts[1:] {
+			column = binary(column, "*", factor.expression())
+		}
+		centred := []expression{column}
+		for j, earlier := range p.basis.axes[:k] {
+			switch shift := number(-earlier.shifts[k]); {
+			case earlier.shifts[k] == 0:
+			case earlier.parts == nil:
+				centred = append(centred, shift)
+			default:
+				centred = append(centred, binary(shift, "*", columns[j]))
+			}
+		}
+		columns[k] = atom(p.writer.names.fresh("centred_" + a.name))
+		p.sum(columns[k].text, centred)
+		addends = append(addends, binary(weight, "*", columns[k]))
+	}
+	return addends
 }

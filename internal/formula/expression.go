@@ -61,6 +61,9 @@ func binary(left expression, operator string, right expression) expression {
 }
 
 func minus(e expression, x float64) expression {
+	if x == 0 {
+		return e
+	}
 	if x < 0 {
 		return binary(e, "+", number(-x))
 	}

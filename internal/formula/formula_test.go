@@ -119,6 +119,7 @@ func TestFamiliesHaveTheirDensitiesAndNames(t *testing.T) {
 		{Request{Formula: "count ~ x", Family: "negative-binomial"}, "(Intercept) x shape", lgamma(5.5) - lgamma(2.5) - math.Log(6) + 3*math.Log(mu/(mu+2.5)) + 2.5*math.Log(2.5/(mu+2.5))},
 		{Request{Formula: "count ~ x", Family: "com-poisson"}, "(Intercept) x nu", 2.5 * (1.5 - math.Log(6))},
 		{Request{Formula: "mu ~ x:shape", Family: "gamma"}, "(Intercept) x:shape shape", 2.5*math.Log(2.5/mu) + 1.5*math.Log(5) - 12.5/mu - lgamma(2.5)},
+		{Request{Formula: "count ~ I(x + 1e4) + offset(-5e3)", Family: "ordinal"}, "I(x + 10000) cut[1] cut[2] cut[3] cut[4]", math.Log(logistic(4.5) - logistic(3.5))},
 		{Request{Formula: "count ~ x", Family: "ordinal"}, "x cut[1] cut[2] cut[3] cut[4]", math.Log(logistic(4.5) - logistic(3.5))},
 	} {
 		b := build(t, c.Request, data)

@@ -163,17 +163,33 @@ func (p *pilot) fit(start []float64) pilotFit {
 	for j := range p.size {
 		fit.errors[j] = math.Sqrt(inverse[j*p.size+j])
 	}
-	for i := range p.cases {
-		move := p.cases[i].dot(step)
-		if p.resists(p.cases[i].outcome, move) {
-			return pilotFit{estimate: estimate, errors: fit.errors}
-		}
-		if math.Abs(move) > runawayStep {
-			fit.direction = step
-			fit.perfect++
-		}
+	if perfect := p.runaways(estimate, step); perfect > 0 {
+		fit.direction, fit.perfect = step, perfect
 	}
 	return fit
+}
+
+// runaways counts the cases that the last Newton step still carries towards a perfect fit, or returns 0 if there is a maximum.
+// Near a maximum a tiny step moves a far outlier a long way too, but what the step gains then comes from the other cases.
+func (p *pilot) runaways(estimate, step []float64) (count int) {
+	var theirGain, othersGain float64
+	for i := range p.cases {
+		c := &p.cases[i]
+		move := c.dot(step)
+		if p.resists(c.outcome, move) {
+			return 0
+		}
+		_, _, variance := p.moments(c, estimate)
+		if gain := c.frequency * variance * move * move; math.Abs(move) > runawayStep {
+			count, theirGain = count+1, theirGain+gain
+		} else {
+			othersGain += gain
+		}
+	}
+	if theirGain < othersGain {
+		return 0
+	}
+	return count
 }
 
 // resists reports whether an outcome's likelihood falls in the end, as its predictor keeps moving that way.

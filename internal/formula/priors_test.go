@@ -20,8 +20,11 @@ func poissonDraw(random *rand.Rand, mean float64) (count int) {
 	return count
 }
 
+const tablesOfEachKind = 5
+
 func TestPriorsLeaveOrdinaryFitsAlone(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
+	source := rand.NewPCG(0, 0)
+	random := rand.New(source)
 	normal, chance := random.NormFloat64, func(eta float64) bool { return random.Float64() < logistic(eta) }
 	for name, c := range map[string]struct {
 		formula, family string
@@ -47,14 +50,17 @@ func TestPriorsLeaveOrdinaryFitsAlone(t *testing.T) {
 		}},
 		"unequal rates": {"y ~ z", "poisson", func(i int, x float64) []any { return []any{poissonDraw(random, 0.1+2e3*truth(i%2 == 0)), x, i%2 == 0} }},
 		"steep ordinal": {"y ~ x", "ordinal", func(_ int, x float64) []any {
-			return []any{min(2, max(-2, math.Round(1.5*x+normal()/8))), x + 100, 0}
+			return []any{min(2, max(-2, math.Round(1.5*x+normal()/8))), x + 1e6, 0}
 		}},
 		"gamma": {"y ~ x", "gamma", func(_ int, x float64) []any { return []any{math.Exp(20+4*x) * random.ExpFloat64(), x, 0} }},
 	} {
-		csv := csvOf("y,x,z", 200, func(i int) []any { return c.row(i, normal()) })
-		b := build(t, Request{Formula: c.formula, Family: c.family}, read(t, csv))
-		if shift, narrowing := b.priorsPull(); !(shift < 0.1 && narrowing < 0.05) || b.Warnings != nil {
-			t.Errorf("%s: the prior moves an estimate by %.3g errors and an error by %.3g. %v\n%s", name, shift, narrowing, b.Warnings, b.Source)
+		for seed := range uint64(tablesOfEachKind) {
+			source.Seed(seed, 4)
+			csv := csvOf("y,x,z", 200, func(i int) []any { return c.row(i, normal()) })
+			b := build(t, Request{Formula: c.formula, Family: c.family}, read(t, csv))
+			if shift, narrowing := b.priorsPull(); !(shift < 0.1 && narrowing < 0.05) || b.Warnings != nil {
+				t.Errorf("%s, seed %d: the prior moves an estimate by %.3g errors and an error by %.3g. %v\n%s", name, seed, shift, narrowing, b.Warnings, b.Source)
+			}
 		}
 	}
 }
