@@ -68,6 +68,9 @@ func TestCodings(t *testing.T) {
 		{"y\nlived\ndied\ndied", Options{}, []Variable{scalar("y", domain.Binary)}, "[[1 0 0]]", "[[]]"},
 		{"y\nlived\ndied", levels("y", "lived", "died"), []Variable{scalar("y", domain.Binary)}, "[[0 1]]", "[[]]"},
 		{"body mass,x\n1970-01-03,1\n1969-12-31T12:00:00Z,2", Options{}, []Variable{scalar("body mass", domain.Real)}, "[[2 -0.5]]", "[[]]"},
+		{"x\n02/01/1970\n13/01/1970", Options{}, reals, "[[1 12]]", "[[]]"},
+		{"x\n2/1/1970 12:00\n1/13/1970 06:00", Options{}, reals, "[[31.5 12.25]]", "[[]]"},
+		{"x\n2 Jan 1970\n01-February-1970", Options{}, reals, "[[1 31]]", "[[]]"},
 		{"x\n1\n-99\nRefused\n2", Options{MissingCodes: []any{-99.0, "refused"}}, counts, "[[1 2]]", "[[]]"},
 	} {
 		f, err := bindWith(c.text, c.options, c.variables, Binding{})
@@ -191,5 +194,15 @@ func TestAViewShowsCompleteRows(t *testing.T) {
 	sites, codes, _ := view.Categories("site")
 	if got := fmt.Sprint(view.Lines(), days, sites, codes); got != "[2 4] [1 3] [a b] [1 0]" || !slices.Equal(kinds, []Kind{Number, Date, Logical, Category}) {
 		t.Errorf("got %s and %v", got, kinds)
+	}
+}
+
+func TestDoubtfulCategoriesAreWarnedOf(t *testing.T) {
+	for column, want := range map[string]string{
+		"01/02/2024\n01/03/2024": "unclear-dates", "north\nnorth.": "similar-categories", "north\nｎｏｒｔｈ": "similar-categories",
+	} {
+		if said := warned(mustBind(t, "g\n"+column, []Variable{group}, Binding{})); !strings.HasPrefix(said, want) {
+			t.Errorf("%q: warned %q", column, said)
+		}
 	}
 }

@@ -21,8 +21,8 @@ type column struct {
 	firstOf [forms]int
 	// labels marks a column that names or numbers the rows. It is used only when asked for by name.
 	labels bool
-	// date marks text that is ISO dates.
-	date bool
+	// date marks text that is ISO dates, and unclearDates text such as 01/02/2024 throughout.
+	date, unclearDates bool
 	// levels are the column's categories in order, where the job or the file gives them. Its cells are then text.
 	levels []string
 	// codes holds the number that each level stands for, if each does.

@@ -22,6 +22,9 @@ func (t *Table) findDates() {
 			}
 		}
 		c.date = 2*dates > seen
+		if dates == 0 {
+			t.rewriteLocalDates(c)
+		}
 	}
 }
 

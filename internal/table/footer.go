@@ -13,31 +13,31 @@ var noteLeads = []string{"note", "notes", "source", "sources", "footnote", "abbr
 
 // mayBeWideNote reports whether a record reads as a remark that runs over several columns, as one does that holds
 // the delimiter. It is one only if no row of data follows it.
-func (t *Table) mayBeWideNote(r *record, afterGap bool) bool {
-	first := r.at(0).text
-	if len(t.lines) == 0 || !bytes.ContainsAny(first, " :.*") && !afterGap || r.at(0).kind() != kindText {
+func (t *Table) mayBeWideNote(r *record, afterGap, inNotes bool) bool {
+	start := slices.IndexFunc(r.fields, func(f field) bool { return len(f.text) > 0 })
+	first := r.at(start).text
+	// A full row that starts with one word is data, whatever follows.
+	setApart := afterGap || inNotes || start > 0 || len(r.at(len(t.columns)-1).text) == 0 || bytes.ContainsAny(first, " :*")
+	if len(t.lines) == 0 || !setApart && !bytes.Contains(first, []byte(".")) || r.at(start).kind() != kindText {
 		return false
 	}
 	lead := first[:max(bytes.IndexAny(first, ":."), 0)]
 	if slices.ContainsFunc(noteLeads, func(word string) bool { return bytes.EqualFold(lead, []byte(word)) }) {
 		return true
 	}
-	if !afterGap && !bytes.ContainsAny(first, " :*") || r.extent() < 2 {
-		return false
-	}
 	// Otherwise it has words where the table has numbers, and no value where the table has them.
-	misplaced := r.extent() > len(t.columns)
+	misplaced, hasValues := r.extent() > len(t.columns) || inNotes, false
 	for j, c := range t.columns {
-		if c.numbers <= c.texts {
+		if c.numbers <= c.texts && !c.logical() {
 			continue
 		}
 		f := r.at(j)
 		if f.kind().value() || isSpreadsheetError(f.text) || isLetteredMissing(f.text) || decoratedNumber(f.text) {
 			return false
 		}
-		misplaced = misplaced || f.kind() == kindText
+		misplaced, hasValues = misplaced || f.kind() == kindText && c.texts == 0, true
 	}
-	return misplaced
+	return misplaced && hasValues && setApart
 }
 
 // isFootnote reports whether the record is a lone piece of text, and not a row with values missing.

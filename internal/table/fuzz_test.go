@@ -16,7 +16,8 @@ func FuzzTable(f *testing.F) {
 	for _, c := range unreadable {
 		f.Add([]byte(c.text), uint8(0))
 	}
-	models := [][]Variable{reals, {vector("x", domain.Real)}, spins, regression}
+	f.Add([]byte(packedMagic+`{"rows":1,"columns":[{"name":"x","wordBytes":2,"ordered":true,"codes":[3]}]}`+"\na\x00\x00\x00\x00\x00\x00\x00\xfa\xff"), uint8(0))
+	models := [][]Variable{reals, {vector("x", domain.Real)}, spins, regression, items, {group, items[0]}}
 	bindings := []Binding{{}, {Intercept: true}, {Frequency: "a"}, {Transform: map[string][]string{"x": {"standardise", "normal-scores"}}}}
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
 		options := Options{Header: []*bool{nil, nil, new(true), new(false)}[choice&3], Decimal: []string{"", "", ".", ","}[choice>>2&3]}

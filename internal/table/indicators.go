@@ -3,6 +3,8 @@ package table
 import (
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"genbayes/internal/fault"
 )
 
@@ -39,14 +41,19 @@ func (b *binder) indicators(c *column, keepFirst bool, before int) []coordinate 
 	return indicators
 }
 
+// warnOfSpellings points to categories that may not be meant as such.
 func (b *binder) warnOfSpellings(c *column, levels []string) {
+	if c.unclearDates {
+		b.warn("unclear-dates", "Column %s was read as categories, since nothing shows whether %s has the day or the month first. Write dates as 2024-01-31.", quote(c.name), quote(levels[0]))
+	}
 	seen := map[string]string{}
 	for _, level := range levels {
-		if other, ok := seen[strings.ToLower(level)]; ok {
+		plain := strings.TrimRight(fold(norm.NFKC.String(level)), ".,;")
+		if other, ok := seen[plain]; ok {
 			b.warn("similar-categories", "Column %s has both %s and %s, which were kept as two categories. If they are one, spell them alike.", quote(c.name), quote(other), quote(level))
 			return
 		}
-		seen[strings.ToLower(level)] = level
+		seen[plain] = level
 	}
 }
 

@@ -111,6 +111,7 @@ var layouts = []struct{ name, text, want, said string }{
 	{"a note with delimiters", "a,b\n1,2\n3,4\n5,6\nCounts were made in May, June, and July\n", "a|b / 1|2 / 3|4 / 5|6", "below the table was skipped: line 5"},
 	{"a note in every column", "a,b\n1,2\n3,4\n5,6\n\n*,estimated\nKey,see the paper\n", "a|b / 1|2 / 3|4 / 5|6", "below the table was skipped: lines 6 and 7"},
 	{"a note that ends in a number", "site,n\np,2\nq,4\nr,6\nSource: the census, 2019\n", "site|n / p|2 / q|4 / r|6", "below the table was skipped: line 5"},
+	{"notes that start in any column", "site,n,k\np,2,1\nq,4,1\nr,6,2\n,see,below\nthanks,,\n", "site|n|k / p|2|1 / q|4|1 / r|6|2", "below the table was skipped: lines 5 and 6"},
 	{"words that more rows follow", "site,n\np,2\nNew York,refused\nr,6\ns,7\n", "site|n / p|2 / New York|refused / r|6 / s|7", ""},
 	{"first row missing", "a,b\n#N/A,\n3,4\n5,6\n", "a|b / | / 3|4 / 5|6", ""},
 	{"only text", "g,h\nu,v\nw,z\n", "g|h / u|v / w|z", ""},

@@ -80,7 +80,7 @@ func (t *Table) readBody(from source, firstLine, needed int) {
 			if footer.add(r.line); footerError == nil {
 				footerError = t.errorAt(fault.Data, r.line, nil, "the text %s is in the middle of the table. Delete it, or start it with #.", quote(string(r.fields[0].text)))
 			}
-		case len(wideNotes) < mostWideNotes && t.mayBeWideNote(&r, pending.count+footer.count+len(wideNotes) > 0):
+		case len(wideNotes) < mostWideNotes && t.mayBeWideNote(&r, pending.count+footer.count > 0, wideNotes != nil):
 			wideNotes = append(wideNotes, record{line: r.line, fields: slices.Clone(r.fields)})
 		case footerError != nil:
 			panic(footerError)

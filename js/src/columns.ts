@@ -27,25 +27,31 @@ export function packColumns(columns: Column[], notes: string[] = []): Uint8Array
     return { name, wordBytes: texts[j].length, ordered: levels !== undefined, codes };
   });
   const header = encoder.encode(`${MAGIC}${JSON.stringify({ rows, notes, columns: described })}\n`);
-  const size = texts.reduce((sum, text) => sum + text.length + 8 * rows, header.length);
+  const front = [header, ...texts];
+  const cellsStart = 8 * Math.ceil(front.reduce((sum, part) => sum + part.length, 0) / 8);
+  const size = cellsStart + 8 * rows * columns.length;
   checkFileSize(size);
 
   const bytes = new Uint8Array(size);
-  bytes.set(header);
-  let at = header.length;
+  let at = 0;
+  for (const part of front) {
+    bytes.set(part, at);
+    at += part.length;
+  }
   for (const [j, { cells }] of columns.entries()) {
-    bytes.set(texts[j], at);
-    at += texts[j].length;
-    writeCells(new DataView(bytes.buffer, at, 8 * rows), cells, wordsOf[j]);
-    at += 8 * rows;
+    const target = new Float64Array(bytes.buffer, cellsStart + 8 * rows * j, rows);
+    if (isFloats(cells)) target.set(cells);
+    else writeCells(target, cells, wordsOf[j]);
   }
   return bytes;
 }
 
+const isFloats = (cells: ArrayLike<Cell>): cells is Float64Array => cells instanceof Float64Array;
+
 /** Numbers a column's different words, starting with its levels. */
 function listWords({ cells, levels = [] }: Column): Map<string, number> {
   const words = new Map(levels.map((level, k) => [level, k]));
-  if (ArrayBuffer.isView(cells)) return words;
+  if (isFloats(cells)) return words;
   let length = 0;
   for (let i = 0; i < cells.length; i++) {
     const cell = cells[i];
@@ -61,16 +67,12 @@ function joinWords(words: Iterable<string>): string {
   return Array.from(words, (word) => `${word.replaceAll("\0", "\ufffd")}\0`).join("");
 }
 
-function writeCells(view: DataView, cells: ArrayLike<Cell>, words: Map<string, number>): void {
+function writeCells(target: Float64Array, cells: ArrayLike<Cell>, words: Map<string, number>): void {
+  const halves = new Uint32Array(target.buffer, target.byteOffset, 2 * target.length);
   for (let i = 0; i < cells.length; i++) {
     const cell = cells[i];
-    if (typeof cell === "number" && !Number.isNaN(cell)) {
-      view.setFloat64(8 * i, cell, true);
-    } else if (typeof cell === "number" || cell === null) {
-      view.setFloat64(8 * i, Number.NaN, true); // a caller's NaN may have any bits, even a word's
-    } else {
-      view.setUint32(8 * i, words.get(String(cell)) ?? 0, true);
-      view.setUint32(8 * i + 4, WORD_TAG, true);
-    }
+    if (typeof cell === "number") target[i] = cell;
+    else if (cell === null) target[i] = Number.NaN;
+    else [halves[2 * i], halves[2 * i + 1]] = [words.get(String(cell)) ?? 0, WORD_TAG];
   }
 }

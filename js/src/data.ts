@@ -1,10 +1,12 @@
 // Turns each way of giving data into the one form that the Go side reads: bytes.
-import { packColumns } from "./columns.js";
 import { abortError, type Fault, GenbayesError, messageOf } from "./errors.js";
 import { fileKind } from "./file-kind.js";
-import type { Cell, DataSpec, TableInput } from "./job.js";
+import type { DataSpec } from "./job.js";
 import { checkFileSize } from "./limits.js";
 import type { Reading } from "./result.js";
+import { isObject, tableJson, takeTable } from "./table-input.js";
+
+export { isObject };
 
 type Source = Pick<DataSpec, "text" | "bytes" | "table" | "url">;
 
@@ -20,10 +22,6 @@ export interface LoadedData {
 
 const encode = (text: string) => new TextEncoder().encode(text);
 const wrong = (message: string) => new GenbayesError("job", message);
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 export async function loadData(data: DataSpec, signal?: AbortSignal): Promise<LoadedData> {
   if (!isObject(data as unknown)) throw wrong('data must be an object, such as {"text": "x\\n1\\n2"}.');
@@ -41,8 +39,8 @@ export async function loadData(data: DataSpec, signal?: AbortSignal): Promise<Lo
     return { settings: { ...settings, encoding: undefined }, source: { text }, bytes: encode(text) };
   }
   if (table !== undefined) {
-    const copy = copyTable(table);
-    return { settings: { ...settings, encoding: undefined }, source: { table: copy }, bytes: encodeTable(copy) };
+    const taken = takeTable(table);
+    return { settings: { ...settings, encoding: undefined }, source: { table: taken.copy }, bytes: taken.bytes };
   }
   if (bytes !== undefined) {
     const copy = copyBytes(bytes);
@@ -57,7 +55,7 @@ async function open(bytes: Uint8Array, { sheet }: DataSpec): Promise<Pick<Loaded
   const { openFile } = await import("./workbook.js");
   try {
     const opened = await openFile(bytes, sheet);
-    return { bytes: "rows" in opened ? encodeTable(opened.rows) : opened.bytes, workbook: opened.reading };
+    return { bytes: "rows" in opened ? tableJson(opened.rows) : opened.bytes, workbook: opened.reading };
   } catch (error) {
     // The reader is bundled apart, so its errors are of another copy of the class.
     throw new GenbayesError((error as Partial<Fault>).code ?? "data", messageOf(error));
@@ -85,69 +83,6 @@ function fromBase64(text: string): Uint8Array {
   const bytes = new Uint8Array(binary.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
   return bytes;
-}
-
-/** JSON would turn an infinity into null, and so into a missing value, without a word. */
-function copyCell(cell: unknown): Cell {
-  if (typeof cell === "number") return Math.abs(cell) === Number.POSITIVE_INFINITY ? (cell > 0 ? "Inf" : "-Inf") : cell;
-  return typeof cell === "bigint" ? Number(cell) : ((cell ?? null) as Cell);
-}
-
-function isNumbers(list: ArrayLike<unknown>): boolean {
-  for (let i = 0; i < list.length; i++) {
-    if (!Number.isFinite(list[i]) && !Number.isNaN(list[i])) return false;
-  }
-  return true;
-}
-
-/** A loop of its own keeps the copy an array of doubles, where a shared one would box each number. */
-function copyNumbers(list: ArrayLike<number>): number[] {
-  const copy = new Array<number>(list.length);
-  for (let i = 0; i < copy.length; i++) copy[i] = list[i];
-  return copy;
-}
-
-function copyTable(table: unknown): TableInput {
-  const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
-  const copyList = (list: ArrayLike<unknown>) => {
-    checkFileSize(2 * list.length); // each cell takes at least a digit and a comma
-    if (isNumbers(list)) return copyNumbers(list as ArrayLike<number>);
-    const copy = new Array<Cell>(list.length);
-    for (let i = 0; i < copy.length; i++) copy[i] = copyCell(list[i]);
-    return copy;
-  };
-  const copyObject = (object: object, copy: (value: unknown) => unknown) =>
-    Object.fromEntries(Object.entries(object).map(([name, value]) => [name, copy(value)]));
-
-  if (Array.isArray(table)) {
-    const copyRow = (row: unknown) => (isList(row) ? copyList(row) : isObject(row) ? copyObject(row, copyCell) : row);
-    return table.map((row) => copyCell(copyRow(row))) as unknown as TableInput;
-  }
-  if (!isObject(table)) throw wrong("data.table must be an object of columns or an array of rows.");
-  return copyObject(table, (column) => (isList(column) ? copyList(column) : column)) as TableInput;
-}
-
-/** Whether a table is equally long lists of plain cells. The JSON reader knows the other layouts, and explains mistakes. */
-function isColumns(table: TableInput): table is Record<string, Cell[]> {
-  if (Array.isArray(table)) return false;
-  const lists = Object.values(table);
-  const isPlain = (cell: unknown) => cell === null || ["number", "string", "boolean"].includes(typeof cell);
-  const fits = (list: unknown) =>
-    Array.isArray(list) && list.length === lists[0].length && (isNumbers(list) || list.every(isPlain));
-  return lists.length > 0 && lists.every(fits);
-}
-
-function encodeTable(table: TableInput): Uint8Array {
-  if (isColumns(table)) return packColumns(Object.entries(table).map(([name, cells]) => ({ name, cells })));
-  let text: string;
-  try {
-    text = JSON.stringify(table);
-  } catch (error) {
-    if (error instanceof RangeError) checkFileSize(Number.POSITIVE_INFINITY);
-    throw wrong(`data.table can't be read: ${messageOf(error)}`);
-  }
-  checkFileSize(text.length);
-  return encode(text);
 }
 
 async function download(url: string, signal?: AbortSignal): Promise<Uint8Array> {
