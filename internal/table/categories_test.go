@@ -69,8 +69,8 @@ func TestCodings(t *testing.T) {
 		{"y\nlived\ndied", levels("y", "lived", "died"), []Variable{scalar("y", domain.Binary)}, "[[0 1]]", "[[]]"},
 		{"body mass,x\n1970-01-03,1\n1969-12-31T12:00:00Z,2", Options{}, []Variable{scalar("body mass", domain.Real)}, "[[2 -0.5]]", "[[]]"},
 		{"x\n02/01/1970\n13/01/1970", Options{}, reals, "[[1 12]]", "[[]]"},
-		{"x\n2/1/1970 12:00\n1/13/1970 06:00", Options{}, reals, "[[31.5 12.25]]", "[[]]"},
-		{"x\n2 Jan 1970\n01-February-1970", Options{}, reals, "[[1 31]]", "[[]]"},
+		{"x,k\n2/1/1970 12:00,1\n1/13/1970 06:00,2", Options{}, reals, "[[31.5 12.25]]", "[[]]"},
+		{"x,k\n2 Jan 1970,1\n01-February-1970,2", Options{}, reals, "[[1 31]]", "[[]]"},
 		{"x\n1\n-99\nRefused\n2", Options{MissingCodes: []any{-99.0, "refused"}}, counts, "[[1 2]]", "[[]]"},
 	} {
 		f, err := bindWith(c.text, c.options, c.variables, Binding{})

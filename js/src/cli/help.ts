@@ -8,7 +8,7 @@ Usage
 
 Options of fit, each in place of the job's own setting
   --model NAME_OR_FILE        a built-in model, or a .gb file
-  --data FILE                 a table: CSV and its kin, JSON or .xlsx
+  --data FILE                 a table: CSV, JSON, a workbook, SPSS, Stata or Parquet
   --loss KIND                 dfd, pseudo-likelihood, likelihood, ksd,
                               score-matching, mmd, energy or beta
   --learning-rate RATE        a number, or auto, bootstrap, asymptotic,
