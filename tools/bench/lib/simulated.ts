@@ -34,8 +34,8 @@ function gibbs(rows: number, columns: number, conditional: (x: number[], j: numb
 }
 
 function genes(uniform: Uniform, columns: number): string {
-  const coupling = 0.1 / (columns - 1);
-  const rows = gibbs(878, columns, (x, j) => comPoisson(uniform, Math.exp(1.5 - coupling * (sum(x) - x[j])), 0.5));
+  const coupling = (2 / (columns * (columns - 1))) ** 2; // the size that the model's prior expects
+  const rows = gibbs(878, columns, (x, j) => comPoisson(uniform, Math.exp(0.9 - coupling * (sum(x) - x[j])), 0.5));
   return toCsv(rows, names("gene", columns));
 }
 

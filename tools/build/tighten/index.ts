@@ -2,7 +2,6 @@
 import { list, Reader, readBody, sized, writeBody } from "./binary.js";
 import { joinDataSegments } from "./data.js";
 import { writeSegments } from "./flow.js";
-import { dropDeadStores } from "./locals.js";
 import { shorten } from "./peephole.js";
 import { type Callees, onlyUnwinds, readSegments } from "./segments.js";
 
@@ -12,7 +11,7 @@ const [CUSTOM, CODE, DATA] = [0, 10, 11];
 const KNOWN_GO = "go1.26";
 
 /** `make bench ONLY=tighten` measures what each gains. */
-export const PASSES = ["branches", "stores", "peephole", "data"] as const;
+export const PASSES = ["branches", "peephole", "data"] as const;
 export type Pass = (typeof PASSES)[number];
 
 export interface Options {
@@ -58,7 +57,6 @@ function rewriteCode(section: Buffer, names: [number, string][], passes: readonl
   const rewrite = (body: Buffer) => {
     const { locals, code } = readBody(body);
     const segments = passes.includes("branches") ? readSegments(code, callees) : undefined;
-    if (segments && passes.includes("stores")) dropDeadStores(segments);
     const branched = segments ? writeSegments(segments) : code;
     return writeBody(locals, passes.includes("peephole") ? shorten(branched) : branched);
   };
