@@ -4,7 +4,12 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { createEngine } from "genbayes";
+import { launchChromium } from "../../tools/build/browser.ts";
+import { resultHtml } from "../src/exports/html.ts";
 import { arvizJson, drawsCsv, parseResult, resultJson, stanCsv, summaryCsv } from "../src/exports/index.ts";
+import { reportHtml } from "../src/exports/report.ts";
 
 // A made-up result that must open for ever. Draw i of chain c of the k-th scalar is 100k + 10(c − 1) + i + 0.125.
 const saved = readFileSync(new URL("fixtures/result-version-1.json", import.meta.url), "utf8").trim();
@@ -76,11 +81,66 @@ test("ArviZ's arrays go by chain, draw and element, with the user's labels", () 
 
 test("Stan's arrays are whole, first index fastest, unless they would be mostly padding", () => {
   const header = (r) => stanCsv(r)[0].match(/^lp__.*/m)[0];
-  assert.equal(header(result), "lp__,a.1,a.2,a.3,b.1.1,b.2.1,b.1.2,b.2.2,b.1.3,b.2.3,nu,ratio");
+  assert.equal(header(result), "lp__,accept_stat__,a.1,a.2,a.3,b.1.1,b.2.1,b.1.2,b.2.2,b.1.3,b.2.3,nu,ratio");
   const names = ["b[1,2]", "b[99,100]"];
   const summary = names.map((name) => ({ ...result.summary[0], name }));
   const draws = Object.fromEntries(names.map((name) => [name, result.draws.nu]));
-  assert.equal(header({ ...result, summary, draws }), "lp__,b.1,b.2");
+  assert.equal(header({ ...result, summary, draws }), "lp__,accept_stat__,b.1,b.2");
+});
+
+/** The names that formulas give, each with the draws of `nu`. */
+const formulaNames = ["(Intercept)", "Sepal.Length", "a:b", "a_b", "poly(x, 2)1", "I(x/2)", "g[north]", "g[2]", "g"];
+const ofFormula = {
+  ...result,
+  summary: formulaNames.map((name) => ({ ...result.summary[0], name, label: name })),
+  draws: Object.fromEntries(formulaNames.map((name) => [name, result.draws.nu])),
+};
+
+test("a formula's names become ones that Stan and ArviZ can hold, and stay distinct", () => {
+  assert.equal(
+    stanCsv(ofFormula)[0].match(/^lp__,accept_stat__,(.*)/m)[1],
+    "Intercept,Sepal_Length,a_b_2,a_b,poly_x_2_1,I_x_2,g_2.1,g_2.2,g",
+  );
+  const { posterior, coords } = JSON.parse(arvizJson(ofFormula));
+  assert.deepEqual(Object.keys(posterior), [...formulaNames.slice(0, 5), "I(x÷2)", "g[]", "g"]);
+  assert.deepEqual(coords, { "g[]_index": ["north", "2"] });
+});
+
+test("the report shows users' text as text, and says when rows are left out", () => {
+  const label = "<img src=x> $1";
+  const summary = result.summary.map((row) => ({ ...row, label }));
+  const html = reportHtml({ ...result, summary, warnings: [{ code: "any", message: label }] });
+  assert.doesNotMatch(html, /<img|\$|NaN|Infinity|undefined/);
+  assert.equal(html.match(/<polyline/g).length, 2 * summary.length);
+  assert.match(reportHtml(result, 3), /first 3 of 8 rows/);
+});
+
+test("a result's page, opened from a file, fits its job to the same draws and asks for nothing", async (t) => {
+  const engine = await createEngine({ workers: 1 });
+  t.after(() => engine.close());
+  const table = { "</script><!--": Float64Array.of(3, 5, Number.NaN, 6, 4) };
+  const fitted = await engine.fit({ model: "poisson", data: { table }, loss: { kind: "likelihood" }, learningRate: 1 });
+  const built = (path) => readFileSync(new URL(`../../${path}`, import.meta.url));
+  const assets = { script: String(built("dist/standalone.js")), engine: built("build/site/genbayes.wasm") };
+  const folder = mkdtempSync(join(tmpdir(), "genbayes-exports-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, "fit.html"), resultHtml({ ...fitted, seconds: 60 }, assets));
+
+  const browser = await launchChromium();
+  t.after(() => browser.close());
+  const page = await browser.newPage();
+  const requests = [];
+  page.on("request", (request) => request.url().startsWith("blob:") || requests.push(request.url()));
+  const address = pathToFileURL(join(folder, "fit.html")).href;
+  await page.goto(address);
+  await page.getByRole("img", { name: "Posterior of lambda" }).waitFor();
+  await page.evaluate(() =>
+    document.addEventListener("genbayes-result", (event) => Object.assign(window, { live: event.detail })),
+  );
+  await page.getByRole("button", { name: "Fit in this page (it took 60 s)" }).click();
+  await page.waitForFunction(() => window.live);
+  assert.deepEqual(await page.evaluate(() => [...window.live.draws.lambda[3]]), [...fitted.draws.lambda[3]]);
+  assert.deepEqual(requests, [address]);
 });
 
 test("R's posterior reads the draws, and R the summary", { skip: lacks("posterior") }, () => {
@@ -97,13 +157,14 @@ test("R's posterior reads the draws, and R the summary", { skip: lacks("posterio
 test("RStan reads the Stan CSV files", { skip: lacks("rstan") }, () => {
   const [first, second] = stanCsv({ ...result, summary: result.summary.slice(0, -1) }); // RStan warns of NaN
   runR(
-    { "chain-1.csv": first, "chain-2.csv": second },
+    { "chain-1.csv": first, "chain-2.csv": second, "formula.csv": stanCsv(ofFormula)[0] },
     `suppressMessages(library(rstan))
      options(warn = 2)
      fit <- read_stan_csv(c("chain-1.csv", "chain-2.csv"))
      stopifnot(as.array(fit)[3, 2, "b[1,3]"] == 513.125, as.array(fit)[1, 1, "nu"] == 701.125)
      b <- extract(fit)$b
      stopifnot(dim(b) == c(12, 2, 3), mean(b[, 2, 3]) == 608.625, b[, 2, 1] == 0)
+     stopifnot(as.array(read_stan_csv("formula.csv"))[1, 1, c("Sepal_Length", "g_2[2]")] == 701.125)
      options(warn = 0)
      print(fit, pars = c("a", "b"))`,
   );

@@ -9,7 +9,8 @@ const STYLE = `.genbayes-report { overflow-x: auto; font-size: 14px }
 .genbayes-report p { margin: 8px 0 }
 .genbayes-report .genbayes-warning { border-left: 3px solid #b9800f; padding-left: 8px }`;
 
-const fixed = (value: number, decimals: number) => (Number.isFinite(value) ? value.toFixed(decimals) : "–");
+const fixed = (value: number, decimals: number) =>
+  Number.isFinite(value) ? value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "") : "–";
 
 /** To the decimal place that shows two digits of the sd. */
 function location(value: number, sd: number): string {
@@ -47,7 +48,7 @@ export function reportHtml(result: Result, mostRows = 30): string {
   };
   const titles = ["Parameter", ...columns.map(([title]) => title)].map((title) => `<th scope="col">${title}</th>`);
   const method =
-    `${data.observations} observations. Loss: ${job.loss?.kind}. ` +
+    `${data.observations} observations. Loss: ${job.loss?.kind ?? "the model's default"}. ` +
     `Learning rate: ${Number(learningRate.toPrecision(3))} (${calibration.method}). ` +
     `Sampler: ${sampler.kind}, ${job.sampler?.chains} × ${job.sampler?.draws} draws, seed ${job.seed}.`;
   return [

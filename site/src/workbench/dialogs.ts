@@ -135,6 +135,11 @@ export class Dialogs extends PlainElement {
     const chains = (Object.values(result.draws)[0] ?? []).map((_, i) =>
       this.#button(`Chain ${i + 1}`, () => save(`chain-${i + 1}.csv`, stanCsv(result)[i])),
     );
+    const saveAll = async () => {
+      const { zip } = await import("../zip.js");
+      const files = stanCsv(result).map((text, i): [string, string] => [`stan-${i + 1}.csv`, text]);
+      download(`${fileName(title)}.stan.zip`, zip(files));
+    };
     return html`<ul class="rows">${formats.map(([label, about, ending, write]) =>
       row(
         this.#button(label, () => save(ending, write(result))),
@@ -142,7 +147,7 @@ export class Dialogs extends PlainElement {
       ),
     )}</ul>
       <h3>Stan CSV</h3>
-      <div class="actions">${chains}</div>`;
+      <div class="actions">${this.#button("All chains (zip)", saveAll)}${chains}</div>`;
   }
 
   protected override render() {
