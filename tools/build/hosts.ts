@@ -27,3 +27,10 @@ const script = await bundle("site/src/standalone/page.ts", {
 });
 // esbuild escapes "</script". An HTML comment's opening can also hide a script element's end.
 publish(join(root, "dist/standalone.js"), script.replaceAll("<!--", "\\x3C!--"));
+
+const apiApart: Plugin = {
+  name: "API apart",
+  setup: (plugin) => plugin.onResolve({ filter: /^\.\.\/node\.js$/ }, () => ({ path: "./node.js", external: true })),
+};
+const bridge = await bundle("js/src/bridge/main.ts", { format: "esm", platform: "node", plugins: [apiApart] });
+publish(join(root, "dist/bridge.js"), bridge);
