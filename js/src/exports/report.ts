@@ -57,6 +57,7 @@ export function reportHtml(result: Result, mostRows = 30): string {
     ...result.warnings.map(({ message }) => `<p class="genbayes-warning"><b>Warning.</b> ${escapeHtml(message)}</p>`),
     ...result.networks.map((network) => heatMap(network, summary)),
     `<table><thead><tr>${titles.join("")}</tr></thead><tbody>${shown.map(line).join("\n")}</tbody></table>`,
+    "<p><small>Each row's plots span its 95% interval and a little more. A vertical line marks 0.</small></p>",
     shown.length < summary.length ? `<p>These are the first ${shown.length} of ${summary.length} rows.</p>` : "",
     "</div>",
   ].join("\n");

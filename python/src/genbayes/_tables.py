@@ -71,8 +71,10 @@ def _named_columns(data: Any) -> Iterator[tuple[str, Any]]:
         yield from _named_columns(data.to_pandas())
     elif _has_named_rows(data):
         yield from _named_columns(pd.DataFrame(data))
-    else:
+    elif isinstance(data, Iterable):
         yield from _split("x", data)
+    else:
+        raise TypeError(f"The data must be a frame, a dict, an array or a path, not {type(data).__name__}.")
 
 
 def _aligned(columns: Mapping[Any, Any]) -> Mapping[Any, Any]:
