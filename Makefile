@@ -5,7 +5,7 @@ BIN     := node_modules/.bin
 MODULES := node_modules/.package-lock.json
 WASM    := GOOS=js GOARCH=wasm
 # Not ./..., which would reach into node_modules.
-NATIVE  := ./core/... ./internal/...
+NATIVE  := ./core/... ./internal/... ./tools/kinds
 PKG     ?= ./wasm/...
 FUZZTIME ?= 1m
 # .ci/run sets these, so that its log names every skipped test.
@@ -32,7 +32,7 @@ run: build
 test: lint test-go test-wasm test-js test-site
 
 lint: engine
-	@unformatted=$$(gofmt -l core internal wasm); test -z "$$unformatted" || { echo "Run gofmt on: $$unformatted"; exit 1; }
+	@unformatted=$$(gofmt -l core internal tools wasm); test -z "$$unformatted" || { echo "Run gofmt on: $$unformatted"; exit 1; }
 	go vet $(NATIVE)
 	$(WASM) go vet ./wasm/...
 	go tool staticcheck $(NATIVE)
@@ -41,7 +41,7 @@ lint: engine
 	$(BIN)/biome check --error-on-warnings
 
 format: $(MODULES)
-	gofmt -w core internal wasm
+	gofmt -w core internal tools wasm
 	$(BIN)/biome check --write
 
 test-go: dist/job.schema.json
@@ -91,7 +91,11 @@ $(MODULES): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@
 
-dist/job.schema.json: js/src/job.ts js/src/data-spec.ts tools/build/schema.ts | $(MODULES)
+js/src/kinds.ts: $(wildcard tools/kinds/*.go $(patsubst %,internal/%/*.go,loss calibrate sample fit))
+	go run ./tools/kinds > $@.tmp
+	@mv $@.tmp $@
+
+dist/job.schema.json: js/src/job.ts js/src/data-spec.ts js/src/kinds.ts tools/build/schema.ts | $(MODULES)
 	$(TSX) tools/build/schema.ts
 	@touch $@
 

@@ -8,6 +8,7 @@ import (
 	"context"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/fit"
 	"genbayes/internal/spec"
 )
 
@@ -42,7 +43,7 @@ type Result struct {
 }
 
 // ParseJob reads a job's JSON strictly.
-func ParseJob(text []byte) (Job, error) { return spec.Decode(text) }
+func ParseJob(text []byte) (Job, error) { return fit.Parse(text) }
 
 // Fit calibrates the learning rate and samples the posterior, on up to GOMAXPROCS goroutines.
 // The draws don't depend on how many there are.
@@ -68,14 +69,12 @@ func Fit(ctx context.Context, job Job) (*Result, error) {
 
 // Evaluate returns the loss and its gradient at params.
 func Evaluate(ctx context.Context, job Job, params Params) (Evaluation, error) {
-	evaluation, _, err := call[Evaluation](ctx, "evaluate", job, arguments{"params": params})
-	return evaluation, err
+	return ask[Evaluation](ctx, "evaluate", job, arguments{"params": params})
 }
 
 // Minimise returns the parameters with the lowest loss.
 func Minimise(ctx context.Context, job Job) (Minimum, error) {
-	minimum, _, err := call[Minimum](ctx, "minimise", job, nil)
-	return minimum, err
+	return ask[Minimum](ctx, "minimise", job, nil)
 }
 
 // Calibrate returns the learning rate that Fit would use.
@@ -88,6 +87,5 @@ func Calibrate(ctx context.Context, job Job) (Calibration, error) {
 // Simulate draws rows from the model at params, and returns them by column.
 // The job needs data only for covariates, or to set the model's sizes.
 func Simulate(ctx context.Context, job Job, params Params, rows int) (map[string][]float64, error) {
-	columns, _, err := call[map[string][]float64](ctx, "simulate", job, arguments{"params": params, "rows": rows})
-	return columns, err
+	return ask[map[string][]float64](ctx, "simulate", job, arguments{"params": params, "rows": rows})
 }

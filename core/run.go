@@ -9,14 +9,16 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"genbayes/internal/calls"
 	"genbayes/internal/fault"
-	"genbayes/internal/job"
 	"genbayes/internal/spec"
+	"genbayes/internal/tasks"
 )
 
 type arguments map[string]any
 
-func call[T any](ctx context.Context, method string, j Job, args arguments) (value T, reply job.Reply, err error) {
+// call passes draws on to the calls that take a result.
+func call[T any](ctx context.Context, method string, j Job, args any, draws ...float64) (value T, reply calls.Reply, err error) {
 	r := &run{ctx: ctx, workers: make([]worker, runtime.GOMAXPROCS(0))}
 	if r.data, err = takeData(&j); err != nil {
 		return value, reply, err
@@ -29,8 +31,8 @@ func call[T any](ctx context.Context, method string, j Job, args arguments) (val
 		return value, reply, fault.New(fault.Job, "The job can't be written as JSON: %v.", err)
 	}
 	defer r.close()
-	err = r.on(&r.workers[0], func(s *job.Session) (err error) {
-		reply, err = s.Call(method, argsText, nil)
+	err = r.on(&r.workers[0], func(s *calls.Worker) (err error) {
+		reply, err = s.Call(method, argsText, draws)
 		return err
 	})
 	if ctx.Err() != nil {
@@ -78,15 +80,14 @@ type run struct {
 }
 
 type worker struct {
-	session *job.Session
-	inTask  bool
+	session *calls.Worker
 }
 
 // stopped unwinds a session from its progress callback, which is the only place where long work pauses.
 type stopped struct{}
 
 // on runs work on a worker's session.
-func (r *run) on(w *worker, work func(*job.Session) error) (err error) {
+func (r *run) on(w *worker, work func(*calls.Worker) error) (err error) {
 	defer func() {
 		switch caught := recover().(type) {
 		case nil:
@@ -97,17 +98,17 @@ func (r *run) on(w *worker, work func(*job.Session) error) (err error) {
 			err = fault.New(fault.Internal, "The engine failed, which is a bug in genbayes: %v", caught)
 		}
 	}()
-	r.checkStopped(job.Progress{})
+	r.checkStopped(tasks.Progress{})
 	if w.session == nil {
 		spread := func(_ string, shared []byte, tasks int) ([][]byte, error) { return r.spread(w, shared, tasks) }
-		if w.session, err = job.Open(r.job, r.data, job.Host{Progress: r.checkStopped, Spread: spread}); err != nil {
+		if w.session, err = calls.Open(r.job, r.data, calls.Host{Progress: r.checkStopped, Spread: spread}); err != nil {
 			return err
 		}
 	}
 	return work(w.session)
 }
 
-func (r *run) checkStopped(job.Progress) {
+func (r *run) checkStopped(tasks.Progress) {
 	if r.ctx.Err() != nil {
 		panic(stopped{})
 	}
@@ -117,10 +118,8 @@ func (r *run) spread(from *worker, shared []byte, tasks int) ([][]byte, error) {
 	outputs, errs := make([][]byte, tasks), make([]error, tasks)
 	var next atomic.Int64
 	work := func(w *worker) {
-		defer func(was bool) { w.inTask = was }(w.inTask)
-		w.inTask = true
 		for index := int(next.Add(1) - 1); index < tasks; index = int(next.Add(1) - 1) {
-			errs[index] = r.on(w, func(s *job.Session) (err error) {
+			errs[index] = r.on(w, func(s *calls.Worker) (err error) {
 				outputs[index], err = s.Task(shared, index)
 				return err
 			})
@@ -130,8 +129,7 @@ func (r *run) spread(from *worker, shared []byte, tasks int) ([][]byte, error) {
 		}
 	}
 	var helpers sync.WaitGroup
-	// The workers are already shared out when a task spreads.
-	for i := 1; !from.inTask && i < min(len(r.workers), tasks); i++ {
+	for i := 1; i < min(len(r.workers), tasks); i++ {
 		helpers.Go(func() { work(&r.workers[i]) })
 	}
 	work(from)

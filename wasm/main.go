@@ -4,12 +4,12 @@
 package main
 
 import (
-	"genbayes/internal/job"
+	"genbayes/internal/calls"
 	"genbayes/wasm/internal/bridge"
 )
 
 func main() {
-	bridge.Serve(func(text, data []byte, host job.Host) (bridge.Session, error) {
-		return job.Open(text, data, host)
+	bridge.Serve(func(text, data []byte, host calls.Host) (bridge.Session, error) {
+		return calls.Open(text, data, host)
 	})
 }

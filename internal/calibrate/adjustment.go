@@ -1,12 +1,12 @@
 package calibrate
 
 import (
-	"encoding/base64"
+	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/model"
 	"genbayes/internal/target"
-	"genbayes/internal/wire"
 )
 
 // Adjustment replaces a loss D(θ) by Scale × D(Centre + Matrix (θ − Centre)).
@@ -18,11 +18,11 @@ type Adjustment struct {
 	Centre, Matrix []float64
 
 	// The loss's Taylor expansion at Centre, its minimiser, which continues it outside the domain.
-	gradient, hessian []float64
+	Gradient, Hessian []float64
 	// The loss is evaluated only between these.
-	lowest, highest []float64
+	Lowest, Highest []float64
 	// The map is linear in these parameters on their unconstrained scales.
-	warps []warp
+	Unconstrained []unconstrainedScale
 }
 
 // Apply returns the adjusted loss. Where the map leaves the domain, the loss is
@@ -31,22 +31,22 @@ type Adjustment struct {
 func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Func {
 	n := len(a.Centre)
 	offset, mapped, inside, slope := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	rows, offsets, pulled := linalg.Rows(a.Matrix, n), [][]float64{offset}, make([]float64, n)
+	rows, offsets, pulled := slices.Collect(slices.Chunk(a.Matrix, n)), [][]float64{offset}, make([]float64, n)
 	return func(theta, grad []float64) float64 {
 		for j := range offset {
 			offset[j] = theta[j] - a.Centre[j]
 		}
-		for _, w := range a.warps {
-			offset[w.parameter] = w.offset(theta[w.parameter])
+		for _, s := range a.Unconstrained {
+			offset[s.Parameter] = s.offset(theta[s.Parameter])
 		}
 		products.Dots(mapped, offsets, rows)
-		for _, w := range a.warps {
-			mapped[w.parameter] = w.point(mapped[w.parameter]) - a.Centre[w.parameter]
+		for _, s := range a.Unconstrained {
+			mapped[s.Parameter] = s.point(mapped[s.Parameter]) - a.Centre[s.Parameter]
 		}
 		outside := false
 		for j := range mapped {
 			mapped[j] += a.Centre[j]
-			inside[j] = min(max(mapped[j], a.lowest[j]), a.highest[j])
+			inside[j] = min(max(mapped[j], a.Lowest[j]), a.Highest[j])
 			outside = outside || inside[j] != mapped[j]
 		}
 		if grad == nil && !outside {
@@ -57,12 +57,12 @@ func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Fu
 			value += a.continuation(mapped, inside, slope, offset)
 		}
 		if grad != nil {
-			for _, w := range a.warps {
-				slope[w.parameter] *= w.stretch(mapped[w.parameter])
+			for _, s := range a.Unconstrained {
+				slope[s.Parameter] *= s.stretch(mapped[s.Parameter])
 			}
 			products.Combine(pulled, rows, slope)
-			for _, w := range a.warps {
-				pulled[w.parameter] /= w.stretch(theta[w.parameter])
+			for _, s := range a.Unconstrained {
+				pulled[s.Parameter] /= s.stretch(theta[s.Parameter])
 			}
 			for j := range grad {
 				grad[j] = a.Scale * pulled[j]
@@ -80,13 +80,13 @@ func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (cha
 	}
 	for j := range mapped {
 		if mapped[j] != inside[j] {
-			slope[j] = a.gradient[j] + linalg.Dot(scratch, a.hessian[j*n:])
+			slope[j] = a.Gradient[j] + floats.Dot(scratch, a.Hessian[j*n:][:n])
 			change += (mapped[j] - inside[j]) * slope[j]
 		}
 	}
 	for j := range mapped {
 		if beyond := mapped[j] - inside[j]; beyond != 0 {
-			for k, h := range a.hessian[j*n : (j+1)*n] {
+			for k, h := range a.Hessian[j*n : (j+1)*n] {
 				if mapped[k] == inside[k] {
 					slope[k] += h * beyond
 				} else {
@@ -99,7 +99,7 @@ func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (cha
 }
 
 // Curved reports whether the map is linear in unconstrained space, rather than in the parameters as declared.
-func (a *Adjustment) Curved() bool { return a.warps != nil }
+func (a *Adjustment) Curved() bool { return a.Unconstrained != nil }
 
 // InCharts returns the map that agrees with this one to first order, and is affine in unconstrained
 // space, so that it can't leave the domain. It reports false if the centre is outside the domain.
@@ -116,24 +116,11 @@ func (a *Adjustment) InCharts(charts []model.Chart) (centre, matrix []float64, o
 	return centre, matrix, true
 }
 
-// MarshalText writes the adjustment bit for bit, for chains on other workers.
-func (a *Adjustment) MarshalText() ([]byte, error) {
-	head := []float64{a.Scale}
-	for _, w := range a.warps {
-		head = append(head, float64(w.parameter), w.chart.Domain.Lo, w.chart.Domain.Hi)
+// Map returns the point at which the adjusted loss takes the original, if the map isn't curved.
+func (a *Adjustment) Map(theta []float64) []float64 {
+	offset, mapped := floats.SubTo(make([]float64, len(theta)), theta, a.Centre), slices.Clone(a.Centre)
+	for j := range mapped {
+		mapped[j] += floats.Dot(a.Matrix[j*len(theta):][:len(theta)], offset)
 	}
-	return base64.StdEncoding.AppendEncode(nil, wire.Append(nil, head, a.Centre, a.Matrix, a.gradient, a.hessian, a.lowest, a.highest)), nil
-}
-
-// UnmarshalText undoes MarshalText.
-func (a *Adjustment) UnmarshalText(text []byte) error {
-	data, err := base64.StdEncoding.AppendDecode(nil, text)
-	if err == nil {
-		l := wire.Read(data)
-		*a = Adjustment{l[0][0], l[1], l[2], l[3], l[4], l[5], l[6], nil}
-		for _, w := range linalg.Rows(l[0][1:], 3) {
-			a.warps = append(a.warps, newWarp(int(w[0]), w[1], w[2], a.Centre[int(w[0])]))
-		}
-	}
-	return err
+	return mapped
 }

@@ -3,41 +3,22 @@
 package calibrate
 
 import (
-	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
-	"genbayes/internal/linalg"
-	"genbayes/internal/minimise"
-	"genbayes/internal/target"
+	"genbayes/internal/geometry"
+	"genbayes/internal/problem"
 )
-
-// Problem is a loss and a prior, in the parameters as declared. Workers that
-// only run Task need nothing from Minimum on.
-type Problem struct {
-	Loss     target.Loss
-	LogPrior target.Func
-	Bounds   []domain.Domain
-	Names    []string
-	Seed     uint64
-	// Minimum is the loss's.
-	Minimum minimise.Result
-	// Start is a point inside the domain at which the loss is finite.
-	Start []float64
-	// Products is optional.
-	Products target.Products
-	// Spread has each task run by Task, here or on an equal Problem. If it is nil, they run here.
-	Spread func(shared []byte, tasks int) ([][]byte, error)
-	// Affordable is the most resamples to take when the user named no number. 0 sets no limit.
-	Affordable int
-
-	variability *Variability
-}
 
 // Outcome is a learning rate, and what its method found on the way.
 type Outcome struct {
-	Rate           float64
+	Rate float64
+	// Adjustment, if not nil, must be applied to the loss.
+	Adjustment *Adjustment
+	// Reason says why "auto" chose the method.
 	Method, Reason string
 	// StandardError is the rate's Monte Carlo error.
 	StandardError       float64
@@ -45,9 +26,33 @@ type Outcome struct {
 	// Minimisers has one row for each resample that was kept.
 	Minimisers [][]float64
 	Coverage   float64
-	// Adjustment, if not nil, must be applied to the loss.
-	Adjustment *Adjustment
+	// Covariance is the minimiser's by the sandwich formula, whatever the method, or nil where that isn't sound.
+	Covariance *mat.SymDense
 	Warnings   []fault.Warning
+}
+
+// evidence is what every method works from.
+type evidence struct {
+	*problem.Problem
+	geometry.Geometry
+	assessment
+}
+
+// Run calibrates a problem.
+func (m Method) Run(p *problem.Problem, g geometry.Geometry) (Outcome, error) {
+	p.Pool.Report.At("calibrate", 0)
+	e := assess(p, g)
+	o, err := m.calibrate(e, m.Options)
+	if err != nil {
+		return Outcome{}, err
+	}
+	if e.overall.sound() {
+		o.Covariance = e.Variability.Covariance
+	}
+	if p.Simulated && o.Adjustment != nil {
+		o.Adjustment = e.unscaled(o.Adjustment)
+	}
+	return o, nil
 }
 
 // The codes of warnings.
@@ -67,32 +72,19 @@ func (o *Outcome) doubt(format string, args ...any) {
 	o.Warnings = append(o.Warnings, fault.Warn(Doubtful, format, args...))
 }
 
-func failure(method, cause, advice string) error {
+func failure(method string, cause any, advice string) error {
 	return fault.New(fault.Calibration, "The %q method can't calibrate this fit: %s. %s", method, cause, advice)
 }
 
 const useAuto = `Use "auto", which finds a method that works, or give learningRate a number.`
 
-// noMinimum is the cause of failure where the loss's minimum wasn't found.
-const noMinimum = "the loss has no clear minimum, so the data may not determine every parameter"
-
-func (p *Problem) observations() float64 { return linalg.Sum(p.Loss.Weights()) }
-
-func (p *Problem) products() target.Products {
-	if p.Products == nil {
-		return target.PlainProducts{}
-	}
-	return p.Products
-}
-
-func (p *Problem) differences(at minimise.Result) minimise.Differences {
-	return minimise.Differences{F: p.Loss.Eval, Bounds: p.Bounds, Scales: at.Scales}
-}
+// critical is the normal's 97.5% point.
+const critical = 1.959964
 
 // list names the parameters that pass the test, or returns "" if none does.
-func (p *Problem) list(test func(j int) bool) string {
+func list(p *problem.Problem, test func(j int) bool) string {
 	var names []string
-	for j, name := range p.Names {
+	for j, name := range p.Labels {
 		if test(j) {
 			names = append(names, name)
 		}
@@ -100,41 +92,15 @@ func (p *Problem) list(test func(j int) bool) string {
 	return fault.List(names, 4)
 }
 
-func positive(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
+func positive(x float64) bool { return domain.Positive.Contains(x) }
 
-// quantile interpolates among sorted values.
-func quantile(sorted []float64, share float64) float64 {
+// quantile interpolates among values, as R does by default.
+func quantile(values []float64, share float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
 	position := share * float64(len(sorted)-1)
 	below := int(position)
 	if position == float64(below) {
 		return sorted[below]
 	}
 	return sorted[below] + (position-float64(below))*(sorted[below+1]-sorted[below])
-}
-
-func sortedCopy(values []float64) []float64 {
-	values = slices.Clone(values)
-	slices.Sort(values)
-	return values
-}
-
-// submatrix returns the rows and columns of the n × n matrix a that are listed in keep.
-func submatrix(a []float64, n int, keep []int) []float64 {
-	out := make([]float64, 0, len(keep)*len(keep))
-	for _, j := range keep {
-		for _, k := range keep {
-			out = append(out, a[j*n+k])
-		}
-	}
-	return out
-}
-
-func meanAndSD(values []float64) (mean, sd float64) {
-	for _, x := range values {
-		mean += x / float64(len(values))
-	}
-	for _, x := range values {
-		sd += (x - mean) * (x - mean) / float64(max(len(values)-1, 1))
-	}
-	return mean, math.Sqrt(sd)
 }

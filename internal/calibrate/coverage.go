@@ -2,52 +2,62 @@ package calibrate
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
 	"genbayes/internal/domain"
-	"genbayes/internal/linalg"
+	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
+	"genbayes/internal/model"
+	"genbayes/internal/problem"
+	"genbayes/internal/spec"
 )
 
 const (
-	nominal  = 0.95
-	critical = 1.959964
+	nominal = 0.95
 	// Each resample needs a Hessian in each round.
 	mostForCoverage    = 200
 	coverageReplicates = 1000
 )
 
-// Coverage finds the rate at which 95% intervals, fitted to resampled data, hold the original
+// coverage finds the rate at which 95% intervals, fitted to resampled data, hold the original
 // minimiser 95% of the time (Syring and Martin 2019), on average over the parameters.
-// Each resample's posterior is taken to be normal in unconstrained space.
-func (p *Problem) Coverage(replicates int) (Outcome, error) {
+func coverage() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "coverage", Title: "Coverage", Options: []spec.Option{replicatesOption},
+			About: "Searches for the rate at which 95% intervals cover 95% of resamples. The slowest."},
+		MostParameters: mostForCoverage, calibrate: evidence.coverage,
+	}
+}
+
+func (e evidence) coverage(options spec.LearningRate) (Outcome, error) {
 	switch {
-	case len(p.Bounds) > mostForCoverage:
-		return Outcome{}, failure("coverage", fmt.Sprintf("it handles at most %d parameters", mostForCoverage), useAuto)
-	case !p.Minimum.Converged:
-		return Outcome{}, failure("coverage", noMinimum, useAuto)
-	case !slices.Contains(p.Minimum.AtBoundary, false):
+	case !e.hasMinimiser():
+		return Outcome{}, failure("coverage", e.overall, useAuto)
+	case !e.Minimum.Has(minimise.Interior):
 		return Outcome{}, failure("coverage", "the minimiser is on the boundary, which no interval holds", useAuto)
 	}
 	// Every parameter adds intervals to judge by, so fewer resamples do as well.
-	replicates = cmp.Or(replicates, p.limit(max(200, int(coverageReplicates/math.Sqrt(float64(len(p.Bounds)))))))
-	rate, mode := 1/p.unitOfLoss(), p.unconstrain(p.OffBoundary())
+	wanted := max(200, int(coverageReplicates/math.Sqrt(float64(len(e.Bounds)))))
+	replicates := cmp.Or(options.Replicates, withinMeans(wanted, e.affordable(askedBudget)))
+	rate, mode := 1/e.dispersion(), geometry.Unconstrain(geometry.PlainCharts(e.Problem), e.InsideMinimiser(e.Problem))
 	var best Outcome
 	bestMiss := math.Inf(1)
 	for range 10 {
-		from := minimise.Minimise(p.energy(rate), mode, nil, minimise.Options{Local: true})
-		if !from.Converged {
+		from := minimise.Minimise(geometry.Energy(e.Problem, e.Loss.Eval, rate), mode, nil, minimise.Options{Local: true})
+		if from.Status != minimise.Converged {
 			break
 		}
 		mode = from.X
-		lists, err := p.run(order{kind: coverageTask, last: replicates, setting: rate, from: from})
+		fits, err := runRound(e, Coverage, round{Last: replicates, Rate: rate, From: from})
 		if err != nil {
 			return Outcome{}, err
 		}
-		o, distance := p.tally(lists, rate)
+		o, distance := e.tally(fits, rate)
 		if 2*o.Dropped > replicates || !positive(distance) {
 			break
 		}
@@ -69,34 +79,24 @@ func (p *Problem) Coverage(replicates int) (Outcome, error) {
 	return best, nil
 }
 
-// OffBoundary returns the minimiser, moved a little way in from any bound that it is on.
-func (p *Problem) OffBoundary() []float64 {
-	theta := slices.Clone(p.Minimum.X)
-	for j, d := range p.Bounds {
-		if p.Minimum.AtBoundary[j] {
-			theta[j] += 0.01 * (minimise.Neutral(d) - theta[j])
-		}
-	}
-	return theta
-}
-
 // tally also returns the 95th percentile of the distances from the resamples' modes to the minimiser, in their own sds.
-func (p *Problem) tally(lists [][]float64, rate float64) (o Outcome, distance float64) {
-	o = Outcome{Method: "coverage", Rate: rate, Replicates: len(lists)}
-	n := len(p.Bounds)
+func (e evidence) tally(fits []*normalFit, rate float64) (o Outcome, distance float64) {
+	o = Outcome{Method: "coverage", Rate: rate, Replicates: len(fits)}
 	var distances, shares []float64
-	for _, list := range lists {
-		if list == nil {
+	for _, fit := range fits {
+		if fit == nil {
 			o.Dropped++
 			continue
 		}
 		held, before := 0.0, len(distances)
-		for j := range n {
-			if !p.Minimum.AtBoundary[j] {
-				z := p.distance(j, list[j], list[n+j])
-				if distances = append(distances, z); z <= critical {
-					held++
-				}
+		for j, position := range e.Minimum.Positions {
+			if position == minimise.OnBoundary {
+				continue
+			}
+			z := e.distance(j, fit.Mode[j], fit.SD[j])
+			distances = append(distances, z)
+			if z <= critical {
+				held++
 			}
 		}
 		shares = append(shares, held/float64(len(distances)-before))
@@ -105,18 +105,17 @@ func (p *Problem) tally(lists [][]float64, rate float64) (o Outcome, distance fl
 		return o, 0
 	}
 	var sd float64
-	o.Coverage, sd = meanAndSD(shares)
+	o.Coverage, sd = stat.MeanStdDev(shares, nil)
 	// For normal errors, coverage near 95% falls by this much for each unit of log rate.
 	const slope = 0.1146
 	o.StandardError = rate * sd / math.Sqrt(float64(len(shares))) / slope
-	slices.Sort(distances)
 	return o, quantile(distances, nominal)
 }
 
 // distance counts the sds from a mode, given in unconstrained space, to parameter j's minimiser. A posterior
-// that is piled against a bound has its densest interval reach that bound, so there the declared scale is used.
-func (p *Problem) distance(j int, mode, sd float64) float64 {
-	chart, x, d := p.chart(j), p.Minimum.X[j], p.Bounds[j]
+// that is densest at a bound has its shortest interval reach that bound, so there the declared scale is used.
+func (e evidence) distance(j int, mode, sd float64) float64 {
+	chart, x, d := model.Chart{Domain: e.Bounds[j]}, e.Minimum.X[j], e.Bounds[j]
 	theta := chart.Constrain(mode)
 	if declared := sd * math.Abs(chart.Slope(theta)); min(x-d.Lo, d.Hi-x) < 3*declared {
 		return math.Abs(theta-x) / declared
@@ -124,25 +123,24 @@ func (p *Problem) distance(j int, mode, sd float64) float64 {
 	return math.Abs(mode-chart.Unconstrain(x)) / sd
 }
 
-// coverageReplicate returns a function that gives the posterior's mode, and then its sds, for the resample in force.
-func (p *Problem) coverageReplicate(o order, _ *rand.Rand) func() []float64 {
-	n, energy := len(p.Bounds), p.energy(o.setting)
-	restart := minimise.NewRestart(energy, o.from, nil, 1)
-	differences := minimise.Differences{F: energy, Bounds: slices.Repeat([]domain.Domain{domain.Real}, n), Scales: o.from.Scales}
+// normalFit is a resample's posterior, taken to be normal in unconstrained space.
+type normalFit struct{ Mode, SD []float64 }
+
+// Coverage fits the posterior to a batch of resamples.
+var Coverage = resampling("coverage", func(p *problem.Problem, r round, _ *rand.Rand) func() *normalFit {
+	n, energy := len(p.Bounds), geometry.Energy(p, p.Loss.Eval, r.Rate)
+	restart := minimise.NewRestart(energy, r.From, nil, 1)
+	differences := minimise.Differences{F: energy, Bounds: slices.Repeat([]domain.Domain{domain.Real}, n), Scales: r.From.Scales}
 	grad := make([]float64, n)
-	return func() []float64 {
+	return func() *normalFit {
 		found := restart.Minimise()
-		if !found.Converged {
+		if found.Status != minimise.Converged {
 			return nil
 		}
-		factor, ok := linalg.NewCholesky(differences.Hessian(found.X, energy(found.X, grad), grad), n)
-		if !ok {
+		_, covariance := geometry.Invert(mat.NewSymDense(n, differences.Hessian(found.X, energy(found.X, grad), grad)))
+		if covariance == nil {
 			return nil
 		}
-		list, covariance := found.X, factor.Inverse()
-		for j := range n {
-			list = append(list, math.Sqrt(covariance[j*n+j]))
-		}
-		return list
+		return &normalFit{found.X, geometry.SDs(covariance)}
 	}
-}
+})

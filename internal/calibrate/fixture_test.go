@@ -7,10 +7,18 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
-	"genbayes/internal/linalg"
+	"genbayes/internal/geometry"
+	"genbayes/internal/kernel"
 	"genbayes/internal/minimise"
+	"genbayes/internal/problem"
+	"genbayes/internal/spec"
+	"genbayes/internal/target"
 )
 
 // term returns one row's term, and adds weight × its gradient to grad.
@@ -66,8 +74,8 @@ func halfSquares(theta, row, grad []float64, weight float64) (sum float64) {
 
 // leastSquares regresses a row's first value on the rest.
 func leastSquares(theta, row, grad []float64, weight float64) float64 {
-	miss := linalg.Dot(theta, row[1:]) - row[0]
-	linalg.AddScaled(grad, weight*miss, row[1:])
+	miss := floats.Dot(theta, row[1:]) - row[0]
+	floats.AddScaled(grad, weight*miss, row[1:])
 	return miss * miss / 2
 }
 
@@ -90,27 +98,33 @@ func normalRows(seed uint64, count int, mean float64, sds ...float64) [][]float6
 }
 
 // newProblem gives each of n parameters the domain d, and a normal prior around 0.
-func newProblem(loss *rowLoss, n int, d domain.Domain, priorSD float64) *Problem {
-	p := &Problem{Loss: loss, Bounds: slices.Repeat([]domain.Domain{d}, n), Seed: 1, Start: slices.Repeat([]float64{minimise.Neutral(d)}, n)}
+func newProblem(loss *rowLoss, n int, d domain.Domain, priorSD float64) evidence {
+	p := &problem.Problem{Resources: problem.Alone(kernel.New(nil)), Loss: loss, Eval: loss.Eval, Bounds: slices.Repeat([]domain.Domain{d}, n), Seed: 1}
 	p.LogPrior = func(theta, grad []float64) float64 {
 		for j := range grad {
 			grad[j] = -theta[j] / (priorSD * priorSD)
 		}
-		return -linalg.Dot(theta, theta) / (2 * priorSD * priorSD)
+		return -floats.Dot(theta, theta) / (2 * priorSD * priorSD)
 	}
 	for j := range n {
-		p.Names = append(p.Names, fmt.Sprintf("t[%d]", j+1))
+		p.Labels = append(p.Labels, fmt.Sprintf("t[%d]", j+1))
 	}
-	p.Minimum = minimise.Minimise(loss.Eval, p.Start, p.Bounds, minimise.Options{})
-	return p
+	g := geometry.Geometry{Starts: [][]float64{slices.Repeat([]float64{minimise.Neutral(d)}, n)}}
+	if g.Minimum = minimise.Minimise(loss.Eval, g.Starts[0], p.Bounds, minimise.Options{}); g.Minimum.Hessian != nil {
+		g.Variability = geometry.MeasureVariability(p, g.Minimum)
+	}
+	return assess(p, g)
+}
+
+func (e evidence) by(kind Kind, replicates int) (Outcome, error) {
+	return kind.calibrate(e, spec.LearningRate{Method: kind.Name, Replicates: replicates})
 }
 
 // variances returns each column's variance, with n as the divisor.
-func variances(rows [][]float64) []float64 {
-	n, covariance := len(rows[0]), sampleCovariance(rows)
-	out := make([]float64, n)
-	for j := range out {
-		out[j] = covariance[j*n+j] * float64(len(rows)-1) / float64(len(rows))
+func variances(rows [][]float64) (out []float64) {
+	table := mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
+	for j := range rows[0] {
+		out = append(out, stat.PopVariance(mat.Col(nil, j, table), nil))
 	}
 	return out
 }
@@ -135,3 +149,8 @@ func codes(warnings []fault.Warning) (list []string) {
 	}
 	return list
 }
+
+// costly is a loss whose every resample seems to take seconds.
+type costly struct{ target.Loss }
+
+func (costly) Cost() (eval, reweight float64) { return 1e9, 0 }

@@ -2,36 +2,39 @@ package calibrate
 
 import (
 	"math"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
+	"genbayes/internal/problem"
+	"genbayes/internal/tasks"
 )
 
 func TestAsymptoticRateOfAMean(t *testing.T) {
 	rows := normalRows(1, 200, 5, 3)
 	want := 1 / variances(rows)[0]
 	loss := newRowLoss(halfSquares, rows)
-	near(t, "the rate", must(newProblem(loss, 1, domain.Real, 100).Asymptotic()).Rate, want, 1e-7)
+	near(t, "the rate", must(newProblem(loss, 1, domain.Real, 100).by(asymptotic(), 0)).Rate, want, 1e-7)
 
 	loss.sides = 2
 	p := newProblem(loss, 1, domain.Real, 100)
-	near(t, "the two-sided rate", must(p.Asymptotic()).Rate, want/4, 1e-7)
-	near(t, "the printed rule", must(p.Matsubara2022()).Rate, want, 1e-7)
+	near(t, "the two-sided rate", must(p.by(asymptotic(), 0)).Rate, want/4, 1e-7)
+	near(t, "the printed rule", must(p.by(matsubara2022(), 0)).Rate, want, 1e-7)
 	tight := newProblem(newRowLoss(halfSquares, normalRows(1, 200, 5, 0.1)), 1, domain.Real, 100)
-	near(t, "the printed rule's cap", must(tight.Matsubara2022()).Rate, 1, 0)
+	near(t, "the printed rule's cap", must(tight.by(matsubara2022(), 0)).Rate, 1, 0)
 }
 
 func TestRowsAreTakenInBlocks(t *testing.T) {
-	rows := normalRows(2, blockNumbers/8+5, 0, 1, 2, 3, 4, 5, 6, 7, 8)
+	rows := normalRows(2, problem.BlockNumbers/8+5, 0, 1, 2, 3, 4, 5, 6, 7, 8)
 	p := newProblem(newRowLoss(halfSquares, rows), 8, domain.Real, 100)
 	for j, variance := range variances(rows) {
 		want := math.Sqrt(variance / float64(len(rows)))
-		near(t, "the sd", p.Variability().SD[j], want, 1e-6*want)
+		near(t, "the sd", p.Variability.SD(j), want, 1e-6*want)
 	}
 }
 
@@ -44,47 +47,53 @@ func TestBootstrapRateOfMeans(t *testing.T) {
 			total += variance
 		}
 		p := newProblem(newRowLoss(halfSquares, rows), len(sds), domain.Real, 100)
-		o, want := must(p.Bootstrap(0)), float64(len(sds))/total
+		o, want := must(p.by(bootstrap(), 0)), float64(len(sds))/total
 		near(t, "the rate", o.Rate, want, 4*o.StandardError)
 		near(t, "the relative error", o.StandardError/o.Rate, 0.05, 0.015)
-		near(t, "the trace rule", p.trace(), want, 0.15*want)
+		near(t, "the trace rule", p.traceRate(), want, 0.15*want)
 	}
 }
 
 func TestBootstrapErrorMatchesItsSpreadOverSeeds(t *testing.T) {
 	p := newProblem(newRowLoss(halfSquares, normalRows(4, 50, 0, 1)), 1, domain.Real, 100)
 	var rates, errors []float64
-	for p.Seed = range uint64(100) {
-		o := must(p.Bootstrap(110))
+	for p.Seed = range problem.Seed(100) {
+		o := must(p.by(bootstrap(), 110))
 		rates, errors = append(rates, o.Rate), append(errors, o.StandardError)
 	}
-	_, spread := meanAndSD(rates)
-	claimed, _ := meanAndSD(errors)
+	_, spread := stat.MeanStdDev(rates, nil)
+	claimed := stat.Mean(errors, nil)
 	near(t, "the claimed error", claimed, spread, 0.28*spread) // four standard errors of an sd from 100
 }
 
 func TestReadyMinimisersUseThePrior(t *testing.T) {
 	p := newProblem(newRowLoss(halfSquares, [][]float64{{1}, {3}}), 1, domain.Real, 2)
 	// At 1 and 4 the gradients are -2 and 4, the prior's are -1/4 and -1, and H is 2.
-	near(t, "the rate", must(p.FromMinimisers([][]float64{{1}, {4}})).Rate, (0.5-4+2+2)/(4+16), 1e-8)
+	near(t, "the rate", must(p.matchMinimisers([][]float64{{1}, {4}})).Rate, (0.5-4+2+2)/(4+16), 1e-8)
 }
 
 func TestBatchesGiveTheSameAnswerInAnyOrder(t *testing.T) {
 	rows := normalRows(5, 60, 0.1, 1, 1, 1, 1, 1, 1, 1, 1)
-	build := func() *Problem { return newProblem(newRowLoss(halfSquares, rows), 8, domain.Positive, 10) }
+	build := func() evidence { return newProblem(newRowLoss(halfSquares, rows), 8, domain.Positive, 10) }
 	spread := build()
-	spread.Spread = func(shared []byte, tasks int) ([][]byte, error) {
-		outputs := make([][]byte, tasks)
-		for index := tasks - 1; index >= 0; index-- {
-			outputs[index] = build().Task(shared, index)
+	spread.Loss = costly{spread.Loss}
+	handlers := []tasks.Handler{
+		tasks.Handle(Bootstrap, func(problem.Recipe) (*problem.Problem, error) { return build().Problem, nil }),
+		tasks.Handle(Coverage, func(problem.Recipe) (*problem.Problem, error) { return build().Problem, nil }),
+	}
+	shared := 0
+	spread.Pool.Spread = func(_ string, message []byte, pieces int) (outputs [][]byte, err error) {
+		outputs = make([][]byte, pieces)
+		for index := pieces - 1; index >= 0 && err == nil; index-- {
+			outputs[index], err = new(tasks.Pool).Serve(handlers, message, index)
+			shared++
 		}
-		return outputs, nil
+		return outputs, err
 	}
-	if !reflect.DeepEqual(must(build().Bootstrap(70)), must(spread.Bootstrap(70))) {
-		t.Error("the bootstrap depends on where its batches run")
-	}
-	if !reflect.DeepEqual(must(build().Coverage(70)), must(spread.Coverage(70))) {
-		t.Error("the coverage method depends on where its batches run")
+	for _, kind := range []Kind{bootstrap(), coverage()} {
+		if shared = 0; !reflect.DeepEqual(must(build().by(kind, 70)), must(spread.by(kind, 70))) || shared == 0 {
+			t.Errorf("%s depends on where its %d batches run", kind.Name, shared)
+		}
 	}
 }
 
@@ -92,7 +101,7 @@ func TestRunawayResamplesAreCounted(t *testing.T) {
 	loss := newRowLoss(poissonDFD, [][]float64{{0}, {1}})
 	loss.original = []float64{28, 2}
 	loss.Reweight(nil)
-	o := must(newProblem(loss, 1, domain.Positive, 10).Bootstrap(1000))
+	o := must(newProblem(loss, 1, domain.Positive, 10).by(bootstrap(), 1000))
 	allZero := math.Pow(28.0/30, 30)
 	near(t, "the share left out", float64(o.Dropped)/1000, allZero, 4*math.Sqrt(allZero*(1-allZero)/1000))
 	if len(o.Minimisers) != 1000-o.Dropped || !slices.Contains(codes(o.Warnings), Doubtful) {
@@ -100,31 +109,10 @@ func TestRunawayResamplesAreCounted(t *testing.T) {
 	}
 }
 
-func TestResamplesAreMultinomial(t *testing.T) {
-	random := rand.New(rand.NewPCG(6, 0))
-	for _, original := range [][]float64{{1, 1, 1, 1}, {3, 1, 0, 2}, {5000, 1, 40, 2}, {1e7, 3e7, 20}, {2, 30, 1}} {
-		const draws = 4000
-		r, columns := newResampler(original), make([][]float64, len(original))
-		for range draws {
-			sum := 0.0
-			for i, weight := range r.draw(random) {
-				columns[i], sum = append(columns[i], weight), sum+weight
-			}
-			near(t, "the total", sum, r.total, 0)
-		}
-		for i, column := range columns {
-			mean, sd := meanAndSD(column)
-			want := math.Sqrt(original[i] * (1 - original[i]/r.total))
-			near(t, "a mean", mean, original[i], 4.5*want/math.Sqrt(draws))
-			near(t, "an sd", sd, want, 4.5*want/math.Sqrt(draws))
-		}
-	}
-}
-
 func TestCoverageRateOfAMean(t *testing.T) {
 	rows := normalRows(7, 200, 20, 3)
 	for _, d := range []domain.Domain{domain.Real, domain.Positive, {Name: "real", Lo: 10, Hi: 25}} {
-		o := must(newProblem(newRowLoss(halfSquares, rows), 1, d, 100).Coverage(0))
+		o := must(newProblem(newRowLoss(halfSquares, rows), 1, d, 100).by(coverage(), 0))
 		near(t, "the rate", o.Rate, 1/variances(rows)[0], 4*o.StandardError)
 		near(t, "the coverage", o.Coverage, 0.95, 0.005)
 	}
@@ -137,18 +125,15 @@ func TestInformationRateOfANormalMean(t *testing.T) {
 	mean := p.Minimum.X[0]
 	// Two points have the first two moments of a unit normal, and no others matter.
 	simulated := newRowLoss(halfSquares, [][]float64{{mean - 1}, {mean + 1}})
-	o := must(p.Information(simulated, [][]float64{{-1}, {1}}))
+	o := must(p.matchInformation(simulated, [][]float64{{-1}, {1}}))
 	near(t, "the rate", o.Rate, math.Sqrt((2+mean*mean)/(1+mean*mean+variances(rows)[0])), 1e-7)
 }
 
 func TestFailuresSayWhatToDo(t *testing.T) {
 	p := newProblem(newRowLoss(halfSquares, slices.Repeat([][]float64{{2}}, 30)), 1, domain.Real, 10)
-	for name, method := range map[string]func() (Outcome, error){
-		"asymptotic": p.Asymptotic, "sandwich": p.Sandwich,
-		"bootstrap": func() (Outcome, error) { return p.Bootstrap(0) },
-	} {
-		if o, err := method(); err == nil || fault.From(err).Code != fault.Calibration || !strings.Contains(err.Error(), `"auto"`) {
-			t.Errorf("%s on equal rows gave a rate of %g, and the error %v", name, o.Rate, err)
+	for _, kind := range []Kind{asymptotic(), sandwich(), bootstrap()} {
+		if o, err := p.by(kind, 0); err == nil || fault.From(err).Code != fault.Calibration || !strings.Contains(err.Error(), `"auto"`) {
+			t.Errorf("%s on equal rows gave a rate of %g, and the error %v", kind.Name, o.Rate, err)
 		}
 	}
 }

@@ -5,85 +5,122 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
+	"genbayes/internal/spec"
 )
 
-// Sandwich reshapes the loss so that the posterior's covariance is near H⁻¹ J H⁻¹
-// (Chandler and Bate 2007). The learning rate is then 1.
-func (p *Problem) Sandwich() (Outcome, error) {
-	v := p.Variability()
-	switch {
-	case len(p.Bounds) > minimise.MaxDense:
-		return Outcome{}, failure("sandwich", fmt.Sprintf("it handles at most %d parameters", minimise.MaxDense), useAuto)
-	case v == nil:
-		return Outcome{}, failure("sandwich", noMinimum, useAuto)
-	case v.adjustment == nil:
-		return Outcome{}, failure("sandwich", v.Flaw, useAuto)
+func sandwich() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "sandwich", Title: "Sandwich adjustment",
+			About: "Reshapes the posterior to the estimator's sampling variance, in every direction."},
+		MostParameters: minimise.MaxDense, calibrate: evidence.sandwich,
 	}
-	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: v.adjustment}
-	if v.Flaw != "" && v.soundInside {
+}
+
+// sandwich reshapes the loss so that the posterior's covariance is near H⁻¹ J H⁻¹
+// (Chandler and Bate 2007). The learning rate is then 1.
+func (e evidence) sandwich(spec.LearningRate) (Outcome, error) {
+	if e.adjustment == nil {
+		return Outcome{}, failure("sandwich", e.overall, useAuto)
+	}
+	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: e.adjustment}
+	switch shaky := list(e.Problem, e.restsOnFewer(enoughEffectiveRows)); {
+	case !e.interior.sound():
+		o.doubt(`The sandwich adjustment is doubtful here, because %s. Treat the intervals as rough, and compare them with the "bootstrap" method's.`, e.overall)
+	case !e.overall.sound():
 		o.doubt("The sandwich adjustment covers only %d of the %d parameters, because %s. The others share one learning rate, "+
-			"so their intervals are rough, and so are those of parameters that depend on them.", len(v.active), len(p.Bounds), v.Flaw)
-	} else if v.Flaw != "" {
-		o.doubt(`The sandwich adjustment is doubtful here, because %s. Treat the intervals as rough, and compare them with the "bootstrap" method's.`, v.Flaw)
-	} else if names := p.supportedByFewer(v, enoughSupport); names != "" {
+			"so their intervals are rough, and so are those of parameters that depend on them.", len(e.Variability.Free), len(e.Bounds), e.overall)
+	case shaky != "":
 		o.doubt("A few observations decide the width of the intervals for %s, so they may hold the truth less often than they claim. "+
-			"Look for influential rows, or use more data.", names)
+			"Look for influential rows, or use more data.", shaky)
 	}
 	return o, nil
 }
 
-// newAdjustment takes J for the active parameters, and returns nil unless it is well conditioned. Of all the matrices with
-// Cᵀ H C = H J⁻¹ H it takes (J⁻¹ H)^½, which doesn't depend on the parameters' units or order.
-func (p *Problem) newAdjustment(v *Variability, j []float64) *Adjustment {
-	factor := v.factor
-	n, size := len(p.Bounds), len(v.active)
-	// With H = L Lᵀ, whiten J to L⁻¹ J L⁻ᵀ. Its eigenvalues are the inverse rates that each direction needs.
-	whitened := slices.Clone(j)
-	for range 2 {
-		for _, row := range linalg.Rows(whitened, size) {
-			factor.SolveLower(row)
-		}
-		whitened = linalg.Transpose(whitened, size, size)
+// widenedSandwich also allows for the noise in the sandwich sds, as Student's t does for a sample's.
+// An sd that rests on s of n observations has 2 / (1/s − 1/n) degrees of freedom (Satterthwaite 1946).
+func (e evidence) widenedSandwich(reason string) (Outcome, error) {
+	const noticeable = 1.02
+	o, err := e.sandwich(spec.LearningRate{})
+	o.Reason = reason
+	v := e.Variability
+	stretches := make([]float64, len(v.Free))
+	for a, rows := range v.EffectiveRows {
+		// This is t's 97.5% point over the normal's, to first order.
+		stretches[a] = 1 + (1+critical*critical)/8*(1/rows-1/e.Observations())
 	}
-	eigen, ok := linalg.NewEigen(whitened, size)
-	if !ok || !(eigen.Values[0] > 1e-7*eigen.Values[size-1]) {
+	most := slices.Max(stretches)
+	if most < noticeable {
+		return o, err
+	}
+	covariance := geometry.Sandwich(mat.NewDiagDense(len(stretches), stretches), v.Covariance)
+	if wider := e.newAdjustment(geometry.Sandwich(v.OfFree(v.H), covariance), e.adjustment.Unconstrained); wider != nil {
+		o.Adjustment = wider
+		o.Reason += fmt.Sprintf(" The intervals are widened by up to %.0f%%, because their widths are themselves estimates.", 100*(most-1))
+	}
+	return o, err
+}
+
+// mostCondition is the largest ratio between the rates that two directions need, past which J is taken to be singular.
+const mostCondition = 1e7
+
+// newAdjustment takes J for the free parameters, and returns nil unless it is well conditioned. Of all the matrices with
+// Cᵀ H C = H J⁻¹ H it takes (J⁻¹ H)^½, which doesn't depend on the parameters' units or order.
+func (e evidence) newAdjustment(j *mat.SymDense, unconstrained []unconstrainedScale) *Adjustment {
+	v := e.Variability
+	n, size := len(e.Bounds), len(v.Free)
+	// With H = Uᵀ U, whiten J to U⁻ᵀ J U⁻¹. Its eigenvalues are the inverse rates that each direction needs.
+	var inverse mat.TriDense
+	_ = inverse.InverseTri(v.Factor.RawU()) // it complains of parameters in very different units, which do no harm
+	whitened := geometry.Sandwich(inverse.T(), j)
+	var eigen mat.EigenSym
+	if !geometry.Finite(whitened.RawSymmetric().Data) || !eigen.Factorize(whitened, true) {
 		return nil
 	}
-	logRate := 0.0
-	for _, value := range eigen.Values {
-		logRate -= math.Log(value) / float64(size)
+	values := eigen.Values(nil)
+	if !(values[0] > values[size-1]/mostCondition) {
+		return nil
 	}
-	a := p.expansion(v)
-	// Parameters that aren't active can't be stretched, so Scale alone must suit them.
-	if a.Scale = math.Exp(logRate); size == n {
+	a := e.identityAdjustment(unconstrained)
+	for _, value := range values {
+		a.Scale *= math.Pow(value, -1/float64(size))
+	}
+	// Parameters that aren't free can't be stretched, so where there are any, Scale alone must suit them.
+	if size == n {
 		a.Scale = max(a.Scale, 1)
 	}
-	root := eigen.Map(func(value float64) float64 { return 1 / math.Sqrt(a.Scale*value) })
-	columns := linalg.Rows(linalg.Mul(factor.L, root, size, size, size), size)
-	for b, k := range v.active {
-		factor.SolveUpper(columns[b])
-		for c, j := range v.active {
-			a.Matrix[j*n+k] = columns[b][c]
+	for k, value := range values {
+		values[k] = 1 / math.Sqrt(a.Scale*value)
+	}
+	var stretch mat.Dense
+	stretch.Mul(&inverse, mat.DenseCopyOf(geometry.Sandwich(eigen.RawQ(), mat.NewDiagDense(size, values))))
+	stretch.Mul(&stretch, v.Factor.RawU())
+	for b, row := range v.Free {
+		for c, column := range v.Free {
+			a.Matrix[row*n+column] = stretch.At(b, c)
 		}
 	}
 	return a
 }
 
-// expansion returns the adjustment that changes nothing.
-func (p *Problem) expansion(v *Variability) *Adjustment {
-	at := p.Minimum.X
+// identityAdjustment returns the adjustment that changes nothing.
+func (e evidence) identityAdjustment(unconstrained []unconstrainedScale) *Adjustment {
+	at, n := e.Minimum.X, len(e.Bounds)
 	a := &Adjustment{
-		Scale: 1, Centre: slices.Clone(at), Matrix: linalg.Identity(len(at)),
-		gradient: v.gradient, hessian: v.h, warps: v.warps,
+		Scale: 1, Centre: at, Matrix: make([]float64, n*n),
+		Gradient: e.Variability.Gradient, Hessian: e.Minimum.Hessian, Unconstrained: unconstrained,
 	}
-	for j, d := range p.Bounds {
-		a.lowest = append(a.lowest, shortOf(d.Lo, at[j]))
-		a.highest = append(a.highest, shortOf(d.Hi, at[j]))
+	for j, d := range e.Bounds {
+		a.Matrix[j*n+j] = 1
+		a.Lowest = append(a.Lowest, shortOf(d.Lo, at[j]))
+		a.Highest = append(a.Highest, shortOf(d.Hi, at[j]))
 	}
-	for _, w := range a.warps {
-		a.lowest[w.parameter], a.highest[w.parameter] = math.Inf(-1), math.Inf(1) // a warp stays inside by itself
+	for _, s := range unconstrained {
+		a.Lowest[s.Parameter], a.Highest[s.Parameter] = math.Inf(-1), math.Inf(1) // that scale stays inside by itself
 	}
 	return a
 }
@@ -99,25 +136,25 @@ func shortOf(bound, x float64) float64 {
 	return x
 }
 
-// Unscaled returns the same adjustment with the whole stretch in its map, if the loss is near enough
+// unscaled returns the same adjustment with the whole stretch in its map, if the loss is near enough
 // to quadratic for that, and otherwise a itself. It suits a simulated loss, whose noise Scale would multiply.
-func (p *Problem) Unscaled(a *Adjustment) *Adjustment {
-	v := p.sound()
-	if a == nil || v == nil || a.Scale <= 1 {
+func (e evidence) unscaled(a *Adjustment) *Adjustment {
+	const tolerance = 0.5 // in log density, two sds out
+	if !e.overall.sound() || a.Scale <= 1 {
 		return a
 	}
 	plain := *a
-	plain.Scale, plain.Matrix = 1, make([]float64, len(a.Matrix))
-	linalg.AddScaled(plain.Matrix, math.Sqrt(a.Scale), a.Matrix)
-	before, after := a.Apply(p.Loss.Eval, p.products()), plain.Apply(p.Loss.Eval, p.products())
-	lowest := p.Minimum.Value
-	for j := range p.Bounds {
+	plain.Scale, plain.Matrix = 1, floats.ScaleTo(make([]float64, len(a.Matrix)), math.Sqrt(a.Scale), a.Matrix)
+	before, after := a.Apply(e.Eval, e.Compiler), plain.Apply(e.Eval, e.Compiler)
+	lowest := e.Minimum.Value
+	for j := range e.Bounds {
 		for _, sds := range []float64{-2, 2} {
-			if theta := p.along(v, j, sds); theta != nil && !(math.Abs(after(theta, nil)-lowest-(before(theta, nil)-a.Scale*lowest)) < 0.5) {
+			theta := e.along(j, sds)
+			if theta != nil && !(math.Abs(after(theta, nil)-lowest-(before(theta, nil)-a.Scale*lowest)) < tolerance) {
 				return a
 			}
 		}
-		if !p.keepsRising(v, after, lowest, j) {
+		if !e.confines(after, j) {
 			return a
 		}
 	}

@@ -7,8 +7,13 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
 	"genbayes/internal/domain"
-	"genbayes/internal/linalg"
+	"genbayes/internal/geometry"
+	"genbayes/internal/problem"
 )
 
 // regressionRows have correlated covariates, and noise that grows with one of them.
@@ -26,9 +31,9 @@ func white(rows [][]float64, residualsAt []float64) (estimate, covariance []floa
 	gram, meat, mean := make([]float64, 4), make([]float64, 4), make([]float64, 2)
 	estimate = make([]float64, 2)
 	for _, row := range rows {
-		z, miss := row[1:], row[0]-linalg.Dot(residualsAt, row[1:])
-		linalg.AddScaled(estimate, row[0], z)
-		linalg.AddScaled(mean, miss, z)
+		z, miss := row[1:], row[0]-floats.Dot(residualsAt, row[1:])
+		floats.AddScaled(estimate, row[0], z)
+		floats.AddScaled(mean, miss, z)
 		for k := range gram {
 			gram[k] += z[k/2] * z[k%2]
 			meat[k] += z[k/2] * z[k%2] * miss * miss
@@ -37,10 +42,14 @@ func white(rows [][]float64, residualsAt []float64) (estimate, covariance []floa
 	for k := range meat {
 		meat[k] -= mean[k/2] * mean[k%2] / float64(len(rows))
 	}
-	factor, _ := linalg.NewCholesky(gram, 2)
-	factor.Solve(estimate)
-	bread := factor.Inverse()
-	return estimate, linalg.Mul(linalg.Mul(bread, meat, 2, 2, 2), bread, 2, 2, 2)
+	_, bread := geometry.Invert(mat.NewSymDense(2, gram))
+	return solve(gram, estimate), geometry.Entries(geometry.Sandwich(bread, mat.NewSymDense(2, meat)))
+}
+
+// solve is Cramer's rule for two unknowns.
+func solve(a, b []float64) []float64 {
+	determinant := a[0]*a[3] - a[1]*a[2]
+	return []float64{(b[0]*a[3] - a[1]*b[1]) / determinant, (a[0]*b[1] - b[0]*a[2]) / determinant}
 }
 
 // The adjusted loss must be the normal density that the estimate has, even beside a bound.
@@ -50,20 +59,18 @@ func TestAdjustedQuadraticIsTheEstimatesDensity(t *testing.T) {
 		rows := regressionRows(slope)
 		p := newProblem(newRowLoss(leastSquares, rows), 2, domain.Positive, 100)
 		estimate, covariance := white(rows, p.Minimum.X)
-		factor, _ := linalg.NewCholesky(covariance, 2)
-		adjusted := must(p.Sandwich()).Adjustment.Apply(func(theta, grad []float64) float64 {
+		adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(func(theta, grad []float64) float64 {
 			if slices.Min(theta) <= 0 {
 				t.Fatalf("the loss was evaluated at %v", theta)
 			}
 			return p.Loss.Eval(theta, grad)
-		}, p.products())
+		}, p.Compiler)
 		lowest, grad := adjusted(estimate, nil), make([]float64, 2)
 		for range 50 {
 			theta := []float64{4 * random.Float64(), 0.2 * random.Float64()}
 			offset := []float64{theta[0] - estimate[0], theta[1] - estimate[1]}
-			want := slices.Clone(offset)
-			factor.Solve(want)
-			rise := linalg.Dot(offset, want) / 2
+			want := solve(covariance, offset)
+			rise := floats.Dot(offset, want) / 2
 			near(t, "the rise", adjusted(theta, grad)-lowest, rise, 1e-4*rise)
 			near(t, "the gradient's miss", math.Hypot(grad[0]-want[0], grad[1]-want[1]), 0, 1e-4*math.Hypot(want[0], want[1]))
 		}
@@ -77,7 +84,7 @@ func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
 		return leastSquares(theta, row, grad, weight) + product*product/2
 	}
 	p := newProblem(newRowLoss(quartic, regressionRows(1)), 2, domain.Positive, 100)
-	adjusted := must(p.Sandwich()).Adjustment.Apply(p.Loss.Eval, p.products())
+	adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(p.Loss.Eval, p.Compiler)
 	random, grad := rand.New(rand.NewPCG(11, 0)), make([]float64, 2)
 	for range 100 {
 		theta := []float64{3 * random.NormFloat64(), 3 * random.NormFloat64()}
@@ -104,17 +111,15 @@ func TestALossThatIsQuadraticInLogsStaysSo(t *testing.T) {
 	}
 	p := newProblem(newRowLoss(inLogs, rows), 2, domain.Positive, 1000)
 	estimate, covariance := white(rows, []float64{math.Log(p.Minimum.X[0]), math.Log(p.Minimum.X[1])})
-	factor, _ := linalg.NewCholesky(covariance, 2)
-	text, _ := must(p.Sandwich()).Adjustment.MarshalText()
-	var a Adjustment
-	if err := a.UnmarshalText(text); err != nil || !a.Curved() {
-		t.Fatalf("curved is %v, with the error %v", a.Curved(), err)
+	a := must(p.by(sandwich(), 0)).Adjustment
+	if !a.Curved() {
+		t.Fatal("the map isn't curved")
 	}
-	adjusted, grad := a.Apply(p.Loss.Eval, p.products()), make([]float64, 2)
-	offset, want := []float64{0.7, -0.4}, []float64{0.7, -0.4}
-	factor.Solve(want)
+	adjusted, grad := a.Apply(p.Loss.Eval, p.Compiler), make([]float64, 2)
+	offset := []float64{0.7, -0.4}
+	want := solve(covariance, offset)
 	theta := []float64{math.Exp(estimate[0] + offset[0]), math.Exp(estimate[1] + offset[1])}
-	near(t, "the rise", adjusted(theta, grad)-adjusted(p.Minimum.X, nil), linalg.Dot(offset, want)/2, 1e-3)
+	near(t, "the rise", adjusted(theta, grad)-adjusted(p.Minimum.X, nil), floats.Dot(offset, want)/2, 1e-3)
 	for j := range grad {
 		near(t, "a derivative", grad[j]*theta[j], want[j], 1e-3)
 	}
@@ -123,7 +128,7 @@ func TestALossThatIsQuadraticInLogsStaysSo(t *testing.T) {
 func TestUnscaledOnlyWhereTheLossIsQuadraticThatFar(t *testing.T) {
 	rows := normalRows(18, 50, 0, 0.01)
 	p := newProblem(newRowLoss(halfSquares, rows), 1, domain.Real, 100)
-	plain := p.Unscaled(must(p.Sandwich()).Adjustment)
+	plain := p.unscaled(must(p.by(sandwich(), 0)).Adjustment)
 	near(t, "the scale", plain.Scale, 1, 0)
 	near(t, "the stretch", plain.Matrix[0], 1/math.Sqrt(variances(rows)[0]), 1e-3)
 
@@ -134,7 +139,7 @@ func TestUnscaledOnlyWhereTheLossIsQuadraticThatFar(t *testing.T) {
 		return -height / 100
 	}
 	p = newProblem(newRowLoss(shallow, rows), 1, domain.Real, 100)
-	if a := must(p.Sandwich()).Adjustment; p.Unscaled(a) != a {
+	if a := must(p.by(sandwich(), 0)).Adjustment; p.unscaled(a) != a {
 		t.Error("a shallow loss lost its scale")
 	}
 }
@@ -149,15 +154,15 @@ func TestAutoChoosesAndSaysWhy(t *testing.T) {
 		grad[0] -= weight * math.Abs(row[0]) / (1 + math.Exp(margin))
 		return math.Log1p(math.Exp(-margin))
 	}
-	atBound := func(slope float64) *Problem {
+	atBound := func(slope float64) evidence {
 		rows := regressionRows(0)
 		estimate, _ := white(rows, []float64{0, 0})
 		return newProblem(newRowLoss(leastSquares, regressionRows(slope-estimate[1])), 2, domain.Positive, 10)
 	}
 	slow := atBound(-0.001)
-	slow.Affordable = 5
+	slow.Loss = costly{slow.Loss}
 	for _, c := range []struct {
-		problem        *Problem
+		problem        evidence
 		method, reason string
 	}{
 		{newProblem(newRowLoss(leastSquares, regressionRows(1)), 2, domain.Positive, 10), "sandwich", "inside its domain"},
@@ -169,7 +174,7 @@ func TestAutoChoosesAndSaysWhy(t *testing.T) {
 		{newProblem(newRowLoss(separated, normalRows(14, 50, 0, 1)), 1, domain.Real, 10), "trace", "level in t[1]"},
 		{newProblem(newRowLoss(halfSquares, normalRows(15, 20, 0, slices.Repeat([]float64{2}, 600)...)), 600, domain.Real, 10), "trace", "more than 500"},
 	} {
-		o := must(c.problem.Auto(0))
+		o := must(c.problem.by(auto(), 0))
 		if o.Method != c.method || !strings.Contains(o.Reason, c.reason) || !positive(o.Rate) {
 			t.Errorf("want %s because of %q, got %s at %g: %s", c.method, c.reason, o.Method, o.Rate, o.Reason)
 		}
@@ -183,11 +188,11 @@ func TestAutoWidensSmallSamples(t *testing.T) {
 	var stretches []float64
 	for seed := range uint64(200) {
 		p := newProblem(newRowLoss(halfSquares, normalRows(seed, 20, 0, 1)), 1, domain.Real, 100)
-		if a := must(p.Auto(0)).Adjustment; a != nil {
-			stretches = append(stretches, 1/math.Sqrt(20*a.Scale)/a.Matrix[0]/p.SandwichSD()[0])
+		if a := must(p.by(auto(), 0)).Adjustment; a != nil {
+			stretches = append(stretches, 1/math.Sqrt(20*a.Scale)/a.Matrix[0]/p.Variability.SD(0))
 		}
 	}
-	mean, _ := meanAndSD(stretches)
+	mean := stat.Mean(stretches, nil)
 	// Student's t on 19 degrees of freedom. Small samples understate their kurtosis, so the allowance falls a little short.
 	near(t, "the mean stretch", mean, 2.093/critical, 0.025)
 }
@@ -202,7 +207,8 @@ func TestReviewAllowsForThePrior(t *testing.T) {
 			shift, share float64
 			want         []string
 		}{{0, 1, nil}, {0, 0.8, []string{Narrow}}, {0, 1.6, []string{Wide}}, {1, 1, []string{PriorConflict}}} {
-			got := codes(p.Review(Outcome{Reason: "auto"}, []Marginal{{Mean: p.Minimum.X[0] + c.shift, SD: c.share * proper, ESS: 2000}}))
+			o, posterior := Outcome{Reason: "auto", Covariance: p.Variability.Covariance}, []Marginal{{Mean: p.Minimum.X[0] + c.shift, SD: c.share * proper, ESS: 2000}}
+			got := codes(append(reviewCentres(p.Problem, p.Geometry, o, posterior), reviewWidths(p.Problem, p.Geometry, o, posterior)...))
 			if !slices.Equal(got, c.want) {
 				t.Errorf("prior sd %g, %+v: got %v", priorSD, c, got)
 			}
@@ -211,8 +217,8 @@ func TestReviewAllowsForThePrior(t *testing.T) {
 }
 
 func TestReviewNamesUninformedParameters(t *testing.T) {
-	p := &Problem{Names: []string{"same", "narrower", "moved"}}
-	warnings := p.ReviewInformation([]Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, normalRows(17, 1000, 0, 1, 1, 1))
+	p := &problem.Problem{Labels: []string{"same", "narrower", "moved"}}
+	warnings := reviewInformation(p, []Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, normalRows(17, 1000, 0, 1, 1, 1))
 	if len(warnings) != 1 || !strings.Contains(warnings[0].Message, "inform same:") {
 		t.Errorf("got %v", warnings)
 	}

@@ -1,145 +1,155 @@
 package calibrate
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
+	"genbayes/internal/problem"
 	"genbayes/internal/target"
 )
 
 const (
-	fewestRows       = 15
-	rowsPerParameter = 4
-	// An sd that rests on fewer observations than this, in effect, is little better than a guess.
-	leastSupport = 2
-	// Below this, an sd's own noise takes more than 2.5 points from the coverage of a 95% interval.
-	enoughSupport = 5
+	// With fewer rows than either of these, J is too noisy to reshape a loss by.
+	fewestRows, rowsPerParameter = 15, 4
+	// A variance that rests on fewer effective rows than this is little better than a guess.
+	leastEffectiveRows = 2
+	// Below this, a variance's own noise takes more than 2.5 points from the coverage of a 95% interval.
+	enoughEffectiveRows = 5
 )
 
-// sound returns the variability if the sandwich formula can be trusted, and
-// otherwise nil. It makes no pass over the rows where the minimum alone rules that out.
-func (p *Problem) sound() *Variability {
-	if slices.Contains(p.Minimum.AtBoundary, true) || slices.Contains(p.Minimum.Level, true) || !p.enoughRows() {
-		return nil
-	}
-	if v := p.Variability(); v != nil && v.Flaw == "" {
-		return v
-	}
-	return nil
+// assessment says how far the sandwich formula can be trusted.
+type assessment struct {
+	overall diagnosis
+	// interior is for the free parameters alone, with the others held where they are.
+	interior diagnosis
+	// adjustment is nil unless H and J are well conditioned.
+	adjustment *Adjustment
 }
 
-// SandwichSD returns each parameter's sd by the sandwich formula, or nil where that isn't sound.
-func (p *Problem) SandwichSD() []float64 {
-	if v := p.sound(); v != nil {
-		return v.SD
+func assess(p *problem.Problem, g geometry.Geometry) evidence {
+	e := evidence{Problem: p, Geometry: g}
+	if g.Variability == nil {
+		e.interior = diagnosis{flaw: noMinimiser}
+		if len(p.Bounds) > minimise.MaxDense {
+			e.interior = diagnosis{tooManyParameters, count(minimise.MaxDense, "parameter")}
+		}
+		e.overall = e.interior
+		return e
 	}
-	return nil
+	v := g.Variability
+	if v.Covariance != nil {
+		e.adjustment = e.newAdjustment(v.OfFree(v.J), e.chooseUnconstrained())
+	}
+	e.interior = e.diagnoseInterior()
+	onBoundary := func(j int) bool { return g.Minimum.Positions[j] == minimise.OnBoundary }
+	e.overall = firstFlaw(
+		e.check(flatLoss, func(j int) bool { return !onBoundary(j) && !slices.Contains(v.Free, j) }),
+		e.check(boundaryMinimiser, onBoundary),
+		e.interior)
+	return e
 }
 
-func (p *Problem) enoughRows() bool {
-	return p.observations() >= float64(max(fewestRows, rowsPerParameter*len(p.Bounds)))
+// check returns a flaw if any parameter passes its test.
+func (e evidence) check(f flaw, test func(j int) bool) diagnosis {
+	if names := list(e.Problem, test); names != "" {
+		return diagnosis{f, names}
+	}
+	return diagnosis{}
 }
 
-// judge sets the reason, if any, not to trust the sandwich formula.
-func (p *Problem) judge(v *Variability) {
-	v.Flaw = p.flawInside(v)
-	v.soundInside = v.Flaw == ""
-	if level := p.list(func(j int) bool { return !p.Minimum.AtBoundary[j] && !slices.Contains(v.active, j) }); level != "" {
-		v.Flaw = "the loss is level in " + level
-	} else if boundary := p.list(func(j int) bool { return p.Minimum.AtBoundary[j] }); boundary != "" {
-		v.Flaw = "the minimiser is on the boundary for " + boundary
+func firstFlaw(diagnoses ...diagnosis) diagnosis {
+	for _, d := range diagnoses {
+		if !d.sound() {
+			return d
+		}
+	}
+	return diagnosis{}
+}
+
+func (e evidence) diagnoseInterior() diagnosis {
+	rows, parameters := int(e.Observations()), len(e.Bounds)
+	switch {
+	case rows < max(fewestRows, rowsPerParameter*parameters):
+		return diagnosis{tooFewRows, count(rows, "observation") + " for " + count(parameters, "parameter")}
+	case e.Variability.Covariance == nil:
+		return diagnosis{flaw: singularHessian}
+	case e.adjustment == nil:
+		return diagnosis{flaw: singularScores}
+	}
+	adjusted := e.adjustment.Apply(e.Eval, e.Compiler)
+	return firstFlaw(
+		e.check(fewEffectiveRows, e.restsOnFewer(leastEffectiveRows)),
+		e.check(spuriousMinimum, e.isSpurious),
+		e.check(notQuadratic, func(j int) bool { return !e.confines(adjusted, j) }))
+}
+
+func (e evidence) restsOnFewer(effectiveRows float64) func(j int) bool {
+	return func(j int) bool {
+		a := slices.Index(e.Variability.Free, j)
+		return a >= 0 && !(e.Variability.EffectiveRows[a] >= effectiveRows)
 	}
 }
 
-func (p *Problem) flawInside(v *Variability) string {
-	if !p.enoughRows() {
-		return fmt.Sprintf("the data are too few, with %s for %s", count(int(p.observations()), "observation"), count(len(p.Bounds), "parameter"))
-	}
-	if v.SD == nil {
-		return "the data don't determine every combination of the parameters"
-	}
-	if v.adjustment == nil {
-		return "the rows' gradients don't vary in every direction"
-	}
-	if names := p.supportedByFewer(v, leastSupport); names != "" {
-		return "one or two observations decide " + names
-	}
-	unsure := p.list(func(j int) bool { return p.lostInNoise(v, j) })
-	if unsure != "" {
-		v.noise = len(v.active) == 1
-		return "the loss's rise away from the minimiser is lost in noise for " + unsure
-	}
-	adjusted := v.adjustment.Apply(p.Loss.Eval, p.products())
-	lowest := adjusted(p.Minimum.X, nil)
-	if names := p.list(func(j int) bool { return !p.keepsRising(v, adjusted, lowest, j) }); names != "" {
-		return "the loss is far from quadratic in " + names
-	}
-	return ""
-}
-
-// along returns the point that many sandwich sds from the minimiser in parameter j, on the line where the
-// other parameters best make up for it. It returns nil outside the domain, or if the parameter isn't active.
-func (p *Problem) along(v *Variability, j int, sds float64) []float64 {
-	a, theta := slices.Index(v.active, j), slices.Clone(p.Minimum.X)
+// along returns the point that many sandwich sds from the minimiser in parameter j, on the other parameters'
+// regression line. It returns nil outside the domain, or if the parameter isn't free.
+func (e evidence) along(j int, sds float64) []float64 {
+	v, theta := e.Variability, slices.Clone(e.Minimum.X)
+	a := slices.Index(v.Free, j)
 	if a < 0 {
 		return nil
 	}
-	for b, k := range v.active {
-		if theta[k] += sds * v.covariance[a*len(v.active)+b] / v.SD[j]; !p.Bounds[k].Contains(theta[k]) {
+	sd := v.SD(j)
+	for b, k := range v.Free {
+		theta[k] += sds * v.Covariance.At(a, b) / sd
+		if !e.Bounds[k].Contains(theta[k]) {
 			return nil
 		}
 	}
 	return theta
 }
 
-// lostInNoise reports whether the loss flattens out, so that a point ten sds away is not clearly worse than
-// the minimiser. The minimum is then a chance dip, as for the weight of a mode that the loss can't see.
-func (p *Problem) lostInNoise(v *Variability, j int) bool {
-	at, weights := p.Minimum, p.Loss.Weights()
-	for _, sds := range []float64{-10, 10} {
-		theta := p.along(v, j, sds)
+// quadraticRise returns how far the loss would rise from the minimiser to theta, by its Hessian.
+func (e evidence) quadraticRise(theta []float64) float64 {
+	offset := mat.NewVecDense(len(theta), floats.SubTo(make([]float64, len(theta)), theta, e.Minimum.X))
+	return mat.Inner(offset, e.Variability.H, offset) / 2
+}
+
+// isSpurious reports whether the loss flattens out in parameter j, so that Vuong's (1989) test can't tell a point
+// ten sds away from the minimiser. The minimum is then a chance dip, as for the weight of a mode that the loss can't see.
+func (e evidence) isSpurious(j int) bool {
+	const farSDs, flattened = 10, 0.8
+	for _, sds := range []float64{-farSDs, farSDs} {
+		theta := e.along(j, sds)
 		if theta == nil {
 			continue
 		}
-		rise, offset, bent := p.Loss.Eval(theta, nil)-at.Value, slices.Clone(theta), make([]float64, len(theta))
-		linalg.AddScaled(offset, -1, at.X)
-		if linalg.MulVec(bent, v.h, offset); !(rise < 0.4*linalg.Dot(offset, bent)) {
-			continue
-		}
-		near, far, squares := make([]float64, len(weights)), make([]float64, len(weights)), 0.0
-		p.Loss.Rows(at.X, 0, near)
-		p.Loss.Rows(theta, 0, far)
-		mean := rise / p.observations()
-		for i, weight := range weights {
-			squares += weight * (far[i] - near[i] - mean) * (far[i] - near[i] - mean)
-		}
-		if rise < critical*p.Loss.Sides()*math.Sqrt(squares) {
+		rise := e.Eval(theta, nil) - e.Minimum.Value
+		if rise < flattened*e.quadraticRise(theta) && rise < critical*e.DifferenceSD(e.Minimum.X, theta) {
 			return true
 		}
 	}
 	return false
 }
 
-// keepsRising checks the adjusted loss along parameter j's line. Two sds
-// out, a quadratic has risen by 2. Further out the ground is wider, and must be higher to hold no mass.
-func (p *Problem) keepsRising(v *Variability, adjusted target.Func, lowest float64, j int) bool {
+// confines reports whether the adjusted loss keeps the posterior near the minimiser in parameter j. Two sds out a
+// quadratic has risen by 2. Further out the density must fall faster than 1 / distance, or the tail holds real mass.
+func (e evidence) confines(adjusted target.Func, j int) bool {
+	const leastRise, negligibleMass, furthestSDs = 0.4, 20, 1e7
+	lowest, prior := adjusted(e.Minimum.X, nil), e.LogPrior(e.Minimum.X, nil)
 	for _, side := range []float64{-1, 1} {
-		for sds := 2.0; sds < 1e7; sds *= 5 {
-			theta := p.along(v, j, side*sds)
+		rise := 0.0
+		for sds := 2.0; sds < furthestSDs && rise < negligibleMass; sds *= 5 {
+			theta := e.along(j, side*sds)
 			if theta == nil {
 				break
 			}
-			rise := adjusted(theta, nil) - lowest
-			if sds == 2 && !(rise > 0.4) {
-				return false
-			}
-			if rise > 20 {
-				break
-			}
-			if sds > 2 && rise+max(0, p.LogPrior(p.Minimum.X, nil)-p.LogPrior(theta, nil)) < math.Log(sds) {
+			rise = adjusted(theta, nil) - lowest
+			if sds == 2 && !(rise > leastRise) || sds > 2 && rise+max(0, prior-e.LogPrior(theta, nil)) < math.Log(sds) {
 				return false
 			}
 		}
@@ -147,48 +157,51 @@ func (p *Problem) keepsRising(v *Variability, adjusted target.Func, lowest float
 	return true
 }
 
-// draggedAway reports whether the prior moves the adjusted posterior to parameters that fit the data far worse
+// checkAtMode finds where the prior moves the adjusted posterior to, and whether that fits the data far worse
 // than the Hessian predicts. The map is linear, so along a curved ridge it is right only near the minimiser.
-func (p *Problem) draggedAway(v *Variability) bool {
-	const mostParameters = 100 // the search costs several Hessians
-	at, n := p.Minimum, len(p.Bounds)
-	if n > mostParameters {
-		return false
+func (e evidence) checkAtMode() diagnosis {
+	const mostParameters, farWorse = 100, 10 // the search costs several Hessians
+	if len(e.Bounds) > mostParameters {
+		return diagnosis{}
 	}
-	energy := p.energyOf(v.adjustment.Apply(p.Loss.Eval, p.products()), 1)
-	mode := minimise.Minimise(energy, p.unconstrain(at.X), nil, minimise.Options{Local: true, Tolerance: 0.01})
-	theta, offset, bent, moved := make([]float64, n), make([]float64, n), make([]float64, n), false
-	for j, u := range mode.X {
-		theta[j] = p.chart(j).Constrain(u)
-		offset[j] = theta[j] - at.X[j]
-		moved = moved || math.Abs(offset[j]) > v.SD[j]
+	theta := geometry.Mode(e.Problem, e.adjustment.Apply(e.Eval, e.Compiler), 1, e.Minimum.X).X
+	moved := false
+	for j, x := range theta {
+		moved = moved || math.Abs(x-e.Minimum.X[j]) > e.Variability.SD(j)
 	}
-	linalg.MulVec(bent, v.h, offset)
-	return moved && !(p.Loss.Eval(theta, nil)-at.Value < 10*(linalg.Dot(offset, bent)/2+p.unitOfLoss()))
+	if moved && !(e.Eval(theta, nil)-e.Minimum.Value < farWorse*(e.quadraticRise(theta)+e.dispersion())) {
+		return diagnosis{flaw: priorShift}
+	}
+	return diagnosis{}
 }
 
-func (p *Problem) supportedByFewer(v *Variability, observations float64) string {
-	return p.list(func(j int) bool {
-		a := slices.Index(v.active, j)
-		return a >= 0 && !(v.support[a] >= observations)
-	})
-}
-
-// blind reports whether the loss says next to nothing about any parameter.
+// uninformative reports whether the loss says next to nothing about any parameter.
 // Calibration would then magnify its faintest slopes into false certainty.
-func (v *Variability) blind() bool {
-	return len(v.active) == 0 || v.support != nil && !(slices.Max(v.support) >= leastSupport) || v.noise || math.IsNaN(v.j[0])
+func (e evidence) uninformative() bool {
+	v := e.Variability
+	return v.Free == nil || math.IsNaN(v.J.At(0, 0)) || len(v.Free) == 1 && e.interior.flaw == spuriousMinimum ||
+		v.EffectiveRows != nil && !(slices.Max(v.EffectiveRows) >= leastEffectiveRows)
 }
 
-// pressed reports whether the loss's slope into a boundary outweighs the noise in its gradient.
+// bindingBoundary reports whether the loss's slope into a boundary outweighs the noise in its gradient.
 // The bootstrap's rule would mistake that slope for noise, and give far too low a rate.
-func (v *Variability) pressed() bool {
-	return linalg.Dot(v.gradient, v.gradient) > 3*linalg.Trace(v.j, len(v.gradient))
+func (e evidence) bindingBoundary() bool {
+	v := e.Variability
+	return floats.Dot(v.Gradient, v.Gradient) > 3*v.J.Trace()
 }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
+// dispersion is the median ratio of J to H. It is about how far a resample's loss falls, for each parameter, from the original minimiser.
+func (e evidence) dispersion() float64 {
+	v := e.Variability
+	if v == nil || v.Free == nil {
+		return 1
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	ratios := make([]float64, len(v.Free))
+	for a, j := range v.Free {
+		ratios[a] = v.J.At(j, j) / v.H.At(j, j)
+	}
+	if median := quantile(ratios, 0.5); positive(median) {
+		return median
+	}
+	return 1
 }

@@ -1,31 +1,43 @@
 package calibrate
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
 )
 
-// trace returns tr(H) / tr(J), to which the bootstrap's rate tends in large samples. It needs no
+// traceRule is the last resort. It caps the rate at 1, since a loss that says little gives too high a one.
+func (e evidence) traceRule(cause string) Outcome {
+	o := Outcome{Method: "trace", Rate: min(1, e.traceRate())}
+	o.Reason = fmt.Sprintf("Neither the sandwich adjustment nor the bootstrap suits this fit, because %s.", cause)
+	o.doubt("The intervals aren't calibrated, because %s. The learning rate of %.3g comes from a rough rule, so they show only roughly what is uncertain. "+
+		"More data, fewer parameters or another loss would help.", cause, o.Rate)
+	return o
+}
+
+// traceRate returns tr(H) / tr(J), to which the bootstrap's rate tends in large samples. It needs no
 // resample and no inverse. It is taken at the posterior's mode, which exists where no minimiser does.
-func (p *Problem) trace() float64 {
-	rate, start := 1.0, p.Start
-	if p.Minimum.Converged {
-		start = p.OffBoundary()
+func (e evidence) traceRate() float64 {
+	rate, start := 1.0, e.InsideMinimiser(e.Problem)
+	if start == nil {
+		start = e.Starts[0]
 	}
 	// The mode moves with the rate, though seldom enough to matter.
 	for range 3 {
-		at := p.lossAtMode(rate, start)
-		if at.Scales == nil {
+		at := geometry.Mode(e.Problem, e.Eval, rate, start)
+		if at.X == nil {
 			break
 		}
-		next := p.traceRatio(at.X, at.Scales)
+		next := e.traceRatio(at)
 		if !positive(next) {
 			break
 		}
-		settled := math.Abs(math.Log(next/rate)) < 0.7
-		if rate, start = next, at.X; settled || rate > 1 {
+		withinDouble := math.Abs(math.Log(next/rate)) < math.Ln2
+		rate, start = next, at.X
+		if withinDouble || rate > 1 {
 			break
 		}
 	}
@@ -33,27 +45,19 @@ func (p *Problem) trace() float64 {
 }
 
 // traceRatio estimates both traces from random directions, at a cost that doesn't grow with the parameters.
-func (p *Problem) traceRatio(theta, scales []float64) float64 {
+func (e evidence) traceRatio(at minimise.Result) float64 {
 	const probes = 32
-	random, weights, total := p.stream(traceProbes, 0), p.Loss.Weights(), p.observations()
-	differences := minimise.Differences{F: p.Loss.Eval, Bounds: p.Bounds, Scales: scales}
+	rng, differences := e.Seed.Stream("trace", 0), geometry.Differences(e.Problem, at)
 	// One step for all, so that every parameter counts equally, as it does in a trace.
-	step := 1e-6 * slices.Min(scales)
-	base, shifted, moved := make([]float64, len(weights)), make([]float64, len(weights)), make([]float64, len(theta))
-	p.Loss.Rows(theta, 0, base)
+	step := 1e-6 * slices.Min(at.Scales)
+	moved := make([]float64, len(at.X))
 	traceH, traceJ := 0.0, 0.0
 	for range probes {
-		traceH += differences.RandomTrace(theta, nil, random)
-		for j, x := range theta {
-			moved[j] = x + step*float64(2*random.IntN(2)-1)
+		traceH += differences.RandomTrace(at.X, nil, rng)
+		for j, x := range at.X {
+			moved[j] = x + step*float64(2*rng.IntN(2)-1)
 		}
-		p.Loss.Rows(moved, 0, shifted)
-		sum, squares := 0.0, 0.0
-		for i, weight := range weights {
-			slope := p.Loss.Sides() * (shifted[i] - base[i]) / step
-			sum, squares = sum+weight*slope, squares+weight*slope*slope
-		}
-		traceJ += squares - sum*sum/total
+		traceJ += math.Pow(e.DifferenceSD(at.X, moved)/step, 2)
 	}
 	return traceH / traceJ
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // basis is a design with its quantities centred, inside interactions and powers too. It spans what the
@@ -73,11 +73,11 @@ func (b *basis) centre(c *coefficient, centred map[*part][]float64) (vector, rem
 		trial := slices.Clone(factors)
 		trial[i] = centred[p]
 		candidate, difference := b.sample.product(trial), slices.Clone(vector)
-		linalg.AddScaled(difference, -1, candidate)
+		floats.AddScaled(difference, -1, candidate)
 		coordinates, outside := b.qr.project(difference)
 		if norm(outside) <= aliasTolerance*norm(candidate)+roundingError*norm(vector) {
 			factors, vector = trial, candidate
-			linalg.AddScaled(removed, 1, coordinates)
+			floats.Add(removed, coordinates[:len(removed)])
 		}
 	}
 	return vector, removed
@@ -96,7 +96,7 @@ func (b *basis) atMeans(coefficients []float64) []float64 {
 func (b *basis) onUserScale(coefficients []float64) []float64 {
 	c := slices.Clone(coefficients)
 	for j, a := range slices.Backward(b.axes) {
-		c[j] -= linalg.Dot(a.shifts[j+1:], c[j+1:])
+		c[j] -= floats.Dot(a.shifts[j+1:], c[j+1:len(a.shifts)])
 	}
 	return c
 }

@@ -7,8 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"genbayes/internal/graph"
-	"genbayes/internal/linalg"
 	"genbayes/internal/model"
 	"genbayes/internal/table"
 )
@@ -118,7 +120,7 @@ func (b *built) maximise(withPrior bool, start []float64) fit {
 	g, params, n := b.model.Graph, model.Nodes(b.model.Params), len(b.model.Params)
 	prior := g.Scale(truth(withPrior), b.model.LogPrior)
 	total := func(row, once graph.Node, w []float64) float64 {
-		return linalg.Dot(b.frame.Weights, b.at(row, w)) + g.Evaluate([]graph.Node{once}, params, w)[0]
+		return floats.Dot(b.frame.Weights, b.at(row, w)) + g.Evaluate([]graph.Node{once}, params, w)[0]
 	}
 	rowSlopes, priorSlopes := g.Gradient(b.model.LogP, params), g.Gradient(prior, params)
 	w := slices.Clone(start)
@@ -135,12 +137,14 @@ func (b *built) maximise(withPrior bool, start []float64) fit {
 				information[j*n+k] = -total(row[k], once[k], w)
 			}
 		}
-		if factor, definite := linalg.NewCholesky(information, n); definite {
-			inverse, step := factor.Inverse(), slices.Clone(score)
+		if factor := new(mat.Cholesky); factor.Factorize(fromLower(information, n)) {
+			inverse, step := new(mat.SymDense), mat.NewVecDense(n, nil)
+			_ = factor.InverseTo(inverse)
+			step.MulVec(inverse, mat.NewVecDense(n, score))
 			for j := range n {
-				errors[j] = math.Sqrt(inverse[j*n+j])
+				errors[j] = math.Sqrt(inverse.At(j, j))
 			}
-			if factor.Solve(step); linalg.Dot(step, score) < 1e-9 {
+			if floats.Dot(step.RawVector().Data, score) < 1e-9 {
 				return fit{w, errors}
 			}
 		}
@@ -149,9 +153,9 @@ func (b *built) maximise(withPrior bool, start []float64) fit {
 			for j := range n {
 				damped[j*n+j] += damping * math.Abs(damped[j*n+j])
 			}
-			if factor, definite := linalg.NewCholesky(damped, n); definite {
-				factor.Solve(trial)
-				linalg.AddScaled(trial, 1, w)
+			if factor := new(mat.Cholesky); factor.Factorize(fromLower(damped, n)) {
+				_ = factor.SolveVecTo(mat.NewVecDense(n, trial), mat.NewVecDense(n, score))
+				floats.AddScaled(trial, 1, w)
 				if total(b.model.LogP, prior, trial) > total(b.model.LogP, prior, w) {
 					w, damping = trial, damping/16
 					break

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // roundingError is what rounding can leave of a column, relative to its size, after its projection is taken away.
@@ -17,7 +17,7 @@ type qr struct {
 	r [][]float64
 }
 
-func norm(v []float64) float64 { return math.Sqrt(linalg.Dot(v, v)) }
+func norm(v []float64) float64 { return math.Sqrt(floats.Dot(v, v)) }
 
 // project returns v's coordinates in Q, and the part of v that lies outside Q.
 func (f *qr) project(v []float64) (coordinates, residual []float64) {
@@ -25,8 +25,8 @@ func (f *qr) project(v []float64) (coordinates, residual []float64) {
 	for range 2 {
 		before := norm(residual)
 		for j, q := range f.q {
-			along := linalg.Dot(q, residual)
-			linalg.AddScaled(residual, -along, q)
+			along := floats.Dot(q, residual)
+			floats.AddScaled(residual, -along, q)
 			coordinates[j] += along
 		}
 		if norm(residual) > before/2 { // little cancelled, so one pass was accurate
@@ -50,7 +50,7 @@ func (f *qr) solve(coordinates []float64) []float64 {
 	x := slices.Clone(coordinates)
 	for k := len(x) - 1; k >= 0; k-- {
 		x[k] /= f.r[k][k]
-		linalg.AddScaled(x[:k], -x[k], f.r[k])
+		floats.AddScaled(x[:k], -x[k], f.r[k][:k])
 	}
 	return x
 }

@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A pilot is a maximum-likelihood logistic or Poisson fit to a sample. It shows how large the
@@ -133,22 +134,22 @@ func (p *pilot) fit(start []float64) pilotFit {
 	for _, c := range p.cases {
 		tolerance += pilotTolerance * c.frequency * max(c.trials, c.count)
 	}
-	var factor linalg.Cholesky
+	factor := new(mat.Cholesky)
 	var step []float64
 	for range mostNewtonSteps {
 		loss, score, information := p.derivatives(estimate)
-		next, definite := linalg.NewCholesky(information, p.size)
-		if !definite {
+		next := new(mat.Cholesky)
+		if !next.Factorize(fromLower(information, p.size)) {
 			break
 		}
-		factor, step = next, slices.Clone(score)
-		factor.Solve(step)
-		if linalg.Dot(step, score) < tolerance {
+		factor, step = next, make([]float64, p.size)
+		_ = factor.SolveVecTo(mat.NewVecDense(p.size, step), mat.NewVecDense(p.size, score)) // separated data are ill-conditioned, as expected
+		if floats.Dot(step, score) < tolerance {
 			break
 		}
 		for halvings := range mostHalvings {
 			trial := slices.Clone(estimate)
-			linalg.AddScaled(trial, math.Ldexp(1, -halvings), step)
+			floats.AddScaled(trial, math.Ldexp(1, -halvings), step)
 			if p.loss(trial) <= loss+tolerance {
 				estimate = trial
 				break
@@ -159,14 +160,20 @@ func (p *pilot) fit(start []float64) pilotFit {
 	if step == nil {
 		return fit
 	}
-	inverse := factor.Inverse()
+	var inverse mat.SymDense
+	_ = factor.InverseTo(&inverse)
 	for j := range p.size {
-		fit.errors[j] = math.Sqrt(inverse[j*p.size+j])
+		fit.errors[j] = math.Sqrt(inverse.At(j, j))
 	}
 	if perfect := p.runaways(estimate, step); perfect > 0 {
 		fit.direction, fit.perfect = step, perfect
 	}
 	return fit
+}
+
+// fromLower returns the symmetric matrix of which a holds the lower triangle.
+func fromLower(a []float64, size int) *mat.SymDense {
+	return mat.NewSymDense(size, mat.DenseCopyOf(mat.NewDense(size, size, a).T()).RawMatrix().Data)
 }
 
 // runaways counts the cases that the last Newton step still carries towards a perfect fit, or returns 0 if there is a maximum.

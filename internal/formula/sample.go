@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Factorisations cost rows × columns², so those of a long table use a sample. What a sample
@@ -46,7 +46,7 @@ func (f *frame) sampleOf(rows []int) *sample {
 	for i, row := range rows {
 		s.ones[i] = f.frequency(row)
 	}
-	total := linalg.Sum(s.ones)
+	total := floats.Sum(s.ones)
 	for i := range rows {
 		s.ones[i] = math.Sqrt(s.ones[i] / total)
 	}
@@ -83,12 +83,12 @@ func (s *sample) vector(at func(row int) float64) []float64 {
 	return v
 }
 
-func (s *sample) mean(v []float64) float64 { return linalg.Dot(v, s.ones) }
+func (s *sample) mean(v []float64) float64 { return floats.Dot(v, s.ones) }
 
 func (s *sample) centred(v []float64) []float64 {
 	v = slices.Clone(v)
 	for range 2 { // the second pass removes the first one's rounding
-		linalg.AddScaled(v, -s.mean(v), s.ones)
+		floats.AddScaled(v, -s.mean(v), s.ones)
 	}
 	return v
 }

@@ -28,6 +28,9 @@ func New(machine Machine) *Compiler {
 	return &Compiler{machine: machine, loaded: map[string][]Function{}}
 }
 
+// Fresh returns another compiler for the same machine, whose kernels can be released apart.
+func (c *Compiler) Fresh() *Compiler { return New(c.machine) }
+
 // Name returns "simd" or "portable".
 func (c *Compiler) Name() string {
 	if c.machine == nil {

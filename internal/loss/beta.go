@@ -1,28 +1,67 @@
 package loss
 
 import (
+	"cmp"
 	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
 
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
+	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
 
 const defaultPower = 0.5
 
+func beta() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "beta", Title: "β-divergence",
+			About:   "Like the likelihood, but rows that the model finds improbable count for less.",
+			Options: []spec.Option{{Key: "power", Title: "Power", Default: "0.5"}, simulationsOption}},
+		Needs: needsIntegral, Check: checkBeta, Build: newBeta, Falls: fallsIfContinuous,
+		Defaults: func(s Setup) spec.Loss {
+			s.Options.Power = cmp.Or(s.Options.Power, defaultPower)
+			return s.Options
+		},
+		Estimator: &Estimator{
+			Exact: func(m *model.Model) bool {
+				_, closed := estimate.ClosedBeta(m, defaultPower)
+				return closed || sumsOverStates(m)
+			},
+			Expectations: betaExpectations,
+			Store: func(s Setup, blocks int, rng *rand.Rand) *estimate.Stored {
+				return estimate.StoreBeta(s.Compiler, s.Model, s.Table, s.Options.Power, s.Options.Simulations, blocks, rng)
+			},
+		},
+	}
+}
+
+func needsIntegral(m *model.Model) string {
+	if m.LogP == graph.None || m.Stated != nil {
+		return needsNormaliser(m)
+	}
+	return needsFewStates(m)
+}
+
+func checkBeta(m *model.Model, o spec.Loss) error {
+	if o.Simulations > 0 && m.Stated == nil {
+		return fault.New(fault.Loss, "loss.simulations needs draws from the model, and a logp model gives none. Remove it, or write the model with ~ statements.")
+	}
+	return nil
+}
+
+func betaExpectations(s Setup) *estimate.Loss {
+	return estimate.NewBeta(s.Model, s.Table, s.Options.Power)
+}
+
 // newBeta builds the β-divergence of Basu, Harris, Hjort and Jones (1998): ∫ p^(1+power) − (1 + 1/power) p(x)^power.
 func newBeta(s Setup) (target.Loss, error) {
 	m := s.Model
-	if s.Options.Power == 0 {
-		s.Options.Power = defaultPower
-	}
-	if s.Options.Simulations > 0 && m.Stated == nil {
-		return nil, fault.New(fault.Loss, "loss.simulations needs draws from the model, and a logp model gives none. Remove it, or write the model with ~ statements.")
-	}
 	if term, ok := estimate.ClosedBeta(m, s.Options.Power); ok {
 		return NewSum(s, term), nil
 	}
@@ -30,13 +69,13 @@ func newBeta(s Setup) (target.Loss, error) {
 		return newCountBeta(s), nil
 	}
 	if !sumsOverStates(m) {
-		return fix(s, Expectations(s)), nil
+		return fix(s, betaExpectations(s)), nil
 	}
 	if summed := newSummedBeta(s); summed != nil {
 		return summed, nil
 	}
 	if m.Stated != nil && s.Options.Simulations > 0 {
-		return fix(s, Expectations(s)), nil
+		return fix(s, betaExpectations(s)), nil
 	}
 	return nil, tooManyStates(s)
 }
@@ -146,7 +185,7 @@ func (l *summedBeta) Eval(theta, grad []float64) (total float64) {
 		}
 		at.sum.Reweight(at.masses[0])
 		at.sum.Eval(theta, l.slope)
-		linalg.AddScaled(grad, 1, l.slope)
+		floats.Add(grad, l.slope)
 	}
 	clear(grad)
 	add(powered, func(i int) float64 { return l.integrals[l.mass.contextOf[i]] })
@@ -156,7 +195,7 @@ func (l *summedBeta) Eval(theta, grad []float64) (total float64) {
 	}
 	l.logs.Reweight(l.fits)
 	l.logs.Eval(theta, l.slope)
-	linalg.AddScaled(grad, 1, l.slope)
+	floats.Add(grad, l.slope)
 	return total
 }
 

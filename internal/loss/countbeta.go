@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/estimate"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
-	"genbayes/internal/linalg"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
 )
@@ -209,7 +210,7 @@ func (l *countBeta) walk(purpose int, b band, theta, grad []float64) (total floa
 		copy(l.uniforms[len(theta):], l.states[at:at+statesAtOnce])
 		copy(l.uniforms[len(theta)+statesAtOnce:], l.spans[at:])
 		l.loop(purpose, at).Run(b.count, l.window, l.uniforms, l.store, l.sums)
-		linalg.AddScaled(grad, 1, l.sums[3:])
+		floats.Add(grad, l.sums[3:][:len(grad)])
 		total, l.lowest, l.highest = total+l.sums[2], min(l.lowest, at), max(l.highest, at+statesAtOnce)
 	}
 	visit(b.start)

@@ -5,8 +5,18 @@ import (
 
 	"genbayes/internal/graph"
 	"genbayes/internal/model"
+	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
+
+func dfd() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "dfd", Title: "Discrete Fisher divergence",
+			About: "Compares neighbouring states, so it needs no normalising constant. Linear in the rows."},
+		Needs: needsDiscreteDensity, Build: newDFD, Local: true,
+		Falls: func(*model.Model) Fall { return FallsExponentially },
+	}
+}
 
 // newDFD builds the discrete Fisher divergence of Matsubara, Knoblauch, Briol and
 // Oates (2023): for each coordinate, (p(x⁻) / p(x))² − 2 p(x) / p(x⁺).

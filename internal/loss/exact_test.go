@@ -20,6 +20,7 @@ import (
 // byDefinition computes losses straight from their definitions, knowing only log p at a point.
 type byDefinition struct {
 	Setup
+	kind  Kind
 	theta []float64
 	rows  [][]float64
 }
@@ -39,7 +40,7 @@ func randomSetup(t *testing.T, source string, size, rows int, o spec.Loss) byDef
 		t.Fatal(err)
 	}
 	rng := rand.New(rand.NewPCG(uint64(len(source)), uint64(rows)))
-	b := byDefinition{Setup: Setup{Model: m, Options: &o, Compiler: kernel.New(nil), Table: rowsum.Table{Inputs: m.Row()}}}
+	b := byDefinition{Setup: Setup{Model: m, Options: o, Compiler: kernel.New(nil), Table: rowsum.Table{Inputs: m.Row()}}}
 	b.Table.Columns = kernel.NewColumns(len(b.Table.Inputs), rows)
 	for i := range rows {
 		var row []float64
@@ -55,6 +56,10 @@ func randomSetup(t *testing.T, source string, size, rows int, o spec.Loss) byDef
 	for _, p := range m.Params {
 		b.theta = append(b.theta, model.Chart{Domain: p.Domain}.Constrain(0.2*rng.NormFloat64()-0.4))
 	}
+	if b.kind, err = Resolve(m, o); err != nil {
+		t.Fatal(err)
+	}
+	b.Setup = b.kind.WithDefaults(b.Setup)
 	return b
 }
 
@@ -186,7 +191,11 @@ func (b byDefinition) term(row, weights []float64) (term float64) {
 
 func build(t *testing.T, s Setup) target.Loss {
 	t.Helper()
-	l, err := New(s)
+	kind, err := Resolve(s.Model, s.Options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l, err := kind.Build(kind.WithDefaults(s))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -314,7 +323,7 @@ func TestQuadraticsAreFoundFromTheGraph(t *testing.T) {
 		for _, kind := range []string{"ksd", "score-matching"} {
 			b := randomSetup(t, source, 3, 30, spec.Loss{Kind: kind})
 			l := build(t, b.Setup)
-			if IsQuadratic(l, len(b.theta)) != want || (NeedsForQuadratic(b.Model, *b.Options) == "") != want {
+			if IsQuadratic(l, len(b.theta)) != want || (b.kind.LackForQuadratic(b.Model) == "") != want {
 				t.Errorf("%s under %s: quadratic should be %v", source, kind, want)
 			} else if want && !graphtest.Near(ReadQuadratic(l.Eval, len(b.theta), b.Compiler).Eval(b.theta, nil), l.Eval(b.theta, nil), 1e-10) {
 				t.Errorf("%s under %s: the quadratic has another value", source, kind)

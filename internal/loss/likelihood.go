@@ -6,16 +6,50 @@ import (
 	"genbayes/internal/fault"
 	"genbayes/internal/graph"
 	"genbayes/internal/model"
+	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
+
+// Likelihood names the loss of ordinary Bayes.
+const Likelihood = "likelihood"
+
+func likelihood() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: Likelihood, Title: "Likelihood",
+			About: "Standard Bayes at a learning rate of 1. Best when the model is right; outliers can pull it far."},
+		Needs: needsNormaliser, Build: newLikelihood, Falls: fallsIfContinuous,
+		NeedsForQuadratic: func(m *model.Model) string {
+			if !hasConstant(m) || m.Graph.Degree(m.LogP) > 2 {
+				return needsQuadraticLoss
+			}
+			return ""
+		},
+	}
+}
+
+// hasConstant reports whether a model's LogP needs no further term that moves with the parameters.
+func hasConstant(m *model.Model) bool { return m.Stated != nil || m.Normalised }
+
+// fallsIfContinuous is for losses of the density itself: a density can be infinite, and a probability can't.
+func fallsIfContinuous(m *model.Model) Fall {
+	if m.Discrete() {
+		return Bounded
+	}
+	return Falls
+}
 
 func needsNormaliser(m *model.Model) string {
 	switch {
 	case m.LogP == graph.None:
 		return needsDensity
-	case m.Stated != nil:
+	case hasConstant(m):
 		return ""
-	case !m.Discrete():
+	}
+	return needsFewStates(m)
+}
+
+func needsFewStates(m *model.Model) string {
+	if !m.Discrete() {
 		return "the normalising constant, which can't be summed for continuous data unless the model uses ~"
 	}
 	states := 1.0
@@ -36,7 +70,7 @@ func needsNormaliser(m *model.Model) string {
 func newLikelihood(s Setup) (target.Loss, error) {
 	m := s.Model
 	observed := NewSum(s, m.Graph.Neg(m.LogP))
-	if m.Stated != nil {
+	if hasConstant(m) {
 		return observed, nil
 	}
 	all := make([]int, len(m.Data))

@@ -3,8 +3,17 @@ package loss
 import (
 	"genbayes/internal/graph"
 	"genbayes/internal/model"
+	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
+
+func pseudoLikelihood() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "pseudo-likelihood", Title: "Pseudo-likelihood",
+			About: "Scores each coordinate given the rest. Steady on binary and ordinal data."},
+		Needs: needsDiscreteDensity, Build: newPseudoLikelihood,
+	}
+}
 
 // Up to this many states, a coordinate's conditional probability is written out in the graph.
 const fewStates = 10

@@ -5,7 +5,6 @@ import (
 
 	"genbayes/internal/kernel"
 	"genbayes/internal/model"
-	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
 
@@ -27,20 +26,17 @@ func IsQuadratic(l target.Loss, parameters int) bool {
 	return ok && q.Quadratic() && parameters <= mostQuadratic
 }
 
-// NeedsForQuadratic says why a loss isn't a quadratic in a model's parameters, or returns "". It needs no data.
-func NeedsForQuadratic(m *model.Model, o spec.Loss) string {
-	g := m.Graph
+const needsQuadraticLoss = "a loss that is a quadratic in the parameters, as ksd and score-matching can be for continuous data"
+
+// LackForQuadratic says why the loss isn't a quadratic in a model's parameters, or returns "". It needs no data.
+func (k Kind) LackForQuadratic(m *model.Model) string {
 	switch {
 	case len(m.Params) > mostQuadratic:
 		return fmt.Sprintf("at most %d parameters", mostQuadratic)
-	case o.Kind == "likelihood" && m.Stated != nil && g.Degree(m.LogP) <= 2:
-		return ""
-	case o.Kind != "ksd" && o.Kind != "score-matching" || !m.Continuous():
-		return "a loss that is a quadratic in the parameters, as ksd and score-matching can be for continuous data"
-	case g.Degree(g.Gradient(m.LogP, model.Nodes(m.Data))...) > 1:
-		return "a score (the derivative of the log density in the data) that is linear in the parameters, and this model's is not"
+	case k.NeedsForQuadratic == nil:
+		return needsQuadraticLoss
 	}
-	return ""
+	return k.NeedsForQuadratic(m)
 }
 
 // ReadQuadratic finds the coefficients of a function that is known to be a quadratic, from its gradients.

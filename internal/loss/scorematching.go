@@ -5,8 +5,28 @@ import (
 
 	"genbayes/internal/graph"
 	"genbayes/internal/model"
+	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
+
+func scoreMatching() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "score-matching", Title: "Score matching",
+			About: "Matches the slope of the log density. Linear in the rows, but sensitive to outliers."},
+		Needs: needsContinuousDensity, Build: newScoreMatching, NeedsForQuadratic: needsLinearScore, Local: true,
+		Falls: func(*model.Model) Fall { return Falls },
+	}
+}
+
+func needsLinearScore(m *model.Model) string {
+	switch g := m.Graph; {
+	case !m.Continuous():
+		return needsQuadraticLoss
+	case g.Degree(g.Gradient(m.LogP, model.Nodes(m.Data))...) > 1:
+		return "a score (the derivative of the log density in the data) that is linear in the parameters, and this model's is not"
+	}
+	return ""
+}
 
 // newScoreMatching builds Hyvärinen's loss: for each coordinate, the score squared plus twice its derivative.
 func newScoreMatching(s Setup) (target.Loss, error) {

@@ -2,7 +2,6 @@ package loss
 
 import (
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -19,42 +18,21 @@ const fixedLines = 1 << 16
 // fixedStream keeps those draws apart from every task's random stream.
 const fixedStream = 0x6669786564
 
-// HasExpectations reports whether a loss of that kind can be estimated from a model's draws.
-func HasExpectations(m *model.Model, kind string) bool {
-	return estimate.CanSimulate(m) && (kind == "mmd" || kind == "energy" || kind == "beta")
+// Estimator is a loss as it is estimated from the model's draws. Its setups have their defaults filled in.
+type Estimator struct {
+	// Exact reports whether the loss can also be computed without draws.
+	Exact        func(*model.Model) bool
+	Expectations func(Setup) *estimate.Loss
+	// Store gives the loss as a pseudo-marginal sampler sees it.
+	Store func(s Setup, blocks int, rng *rand.Rand) *estimate.Stored
 }
 
-// IsSimulated reports whether a loss is estimated from the model's draws, by choice or for want of a closed form.
-func IsSimulated(m *model.Model, o spec.Loss) bool {
-	if !HasExpectations(m, o.Kind) || o.Simulations > 0 {
-		return HasExpectations(m, o.Kind)
-	}
-	if o.Kind == "beta" {
-		_, closed := estimate.ClosedBeta(m, defaultPower)
-		return !closed && !sumsOverStates(m)
-	}
-	kernel := estimate.Kernel{}
-	if o.Kind == "mmd" {
-		kernel.LengthScale = 1
-	}
-	_, closed := estimate.ClosedKernelScore(m, kernel)
-	return !closed
-}
+// CanEstimate reports whether the loss can be estimated from a model's draws.
+func (k Kind) CanEstimate(m *model.Model) bool { return k.Estimator != nil && estimate.CanSimulate(m) }
 
-// Expectations returns a loss that HasExpectations, once New has filled in its options.
-func Expectations(s Setup) *estimate.Loss {
-	if s.Options.Kind == "beta" {
-		return estimate.NewBeta(s.Model, s.Table, s.Options.Power)
-	}
-	return estimate.NewKernelScore(s.Model, s.Table, kernelOf(s))
-}
-
-// Store returns the same loss as a pseudo-marginal sampler sees it.
-func Store(s Setup, simulations, blocks int, rng *rand.Rand) *estimate.Stored {
-	if s.Options.Kind == "beta" {
-		return estimate.StoreBeta(s.Compiler, s.Model, s.Table, s.Options.Power, simulations, blocks, rng)
-	}
-	return estimate.StoreKernelScore(s.Compiler, s.Model, s.Table, kernelOf(s), simulations, blocks, rng)
+// Simulated reports whether the loss is so estimated, by choice or for want of a closed form.
+func (k Kind) Simulated(m *model.Model, o spec.Loss) bool {
+	return k.CanEstimate(m) && (o.Simulations > 0 || !k.Estimator.Exact(m))
 }
 
 // fix estimates a loss from fixed draws. Where those are reweighted, they can
@@ -90,7 +68,7 @@ func neutral(m *model.Model) []float64 {
 // descend goes roughly to the nearest minimum, or stays put if it finds none.
 func descend(s Setup, l target.Loss, start []float64) []float64 {
 	found := minimise.Minimise(l.Eval, start, model.Domains(s.Model.Params), minimise.Options{Local: true, Tolerance: 1e-3, MaxEvaluations: 300 + 20*len(start)})
-	if found.Unbounded || math.IsNaN(found.Value) {
+	if found.Status == minimise.Diverged || found.Status == minimise.Undefined {
 		return start
 	}
 	return found.X
@@ -123,7 +101,7 @@ func RobustStart(s Setup) []float64 {
 		likelihood.Reweight(trimmed)
 		found := minimise.Minimise(likelihood.Eval, theta, model.Domains(m.Params), minimise.Options{Local: true, Tolerance: 1e-3})
 		// Trimming can leave nothing but ties, which drive the fit to a boundary or to infinity.
-		if !found.Converged || found.Unbounded || slices.Contains(found.AtBoundary, true) || found.Value < 1e-2 && m.Discrete() {
+		if found.Status != minimise.Converged || found.Has(minimise.OnBoundary) || found.Value < 1e-2 && m.Discrete() {
 			break
 		}
 		theta = found.X

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"genbayes/internal/estimate"
-	"genbayes/internal/sample/sampletest"
+	"genbayes/internal/mcmc/mcmctest"
 	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
@@ -50,11 +50,11 @@ func TestEstimatesAreUnbiasedForTheClosedForms(t *testing.T) {
 	for _, c := range closedCases {
 		b := randomSetup(t, c.source, 2, 12, c.options)
 		closed := build(t, b.Setup)
-		if IsSimulated(b.Model, *b.Options) {
+		if b.kind.Simulated(b.Model, b.Options) {
 			t.Fatalf("%v has no closed form", c)
 		}
 		checkConsistent(t, closed, b.theta, b.Table.Weights)
-		got, errors := Expectations(b.Setup).Evaluate(b.Compiler, b.theta, 8000, rand.New(rand.NewPCG(1, 1)))
+		got, errors := b.kind.Estimator.Expectations(b.Setup).Evaluate(b.Compiler, b.theta, 8000, rand.New(rand.NewPCG(1, 1)))
 		for i, want := range valueAndGradient(closed, b.theta) {
 			if !(math.Abs(got[i]-want) < 4.5*errors[i]+1e-9 && errors[i] < 0.01*b.Table.Observations()) {
 				t.Errorf("%v, entry %d: the estimate is %g ± %.2g, and the closed form %g", c, i, got[i], errors[i], want)
@@ -67,7 +67,7 @@ func TestFixedDrawsFollowTheClosedFormsAwayFromTheirAnchor(t *testing.T) {
 	for _, c := range closedCases {
 		b := randomSetup(t, c.source, 2, 12, c.options)
 		closed, anchor := build(t, b.Setup), with(b.theta, 0, b.theta[0]+0.03)
-		fixed := Expectations(b.Setup).Fix(b.Compiler, anchor, 1<<15, rand.New(rand.NewPCG(1, 2)))
+		fixed := b.kind.Estimator.Expectations(b.Setup).Fix(b.Compiler, anchor, 1<<15, rand.New(rand.NewPCG(1, 2)))
 		weights := with(b.Table.Weights, 4, 9)
 		closed.Reweight(weights)
 		fixed.Reweight(weights)
@@ -75,7 +75,7 @@ func TestFixedDrawsFollowTheClosedFormsAwayFromTheirAnchor(t *testing.T) {
 			checkConsistent(t, fixed, b.theta, weights)
 		}
 		// Plain random draws would err by this much, and evenly spread ones by less.
-		_, errors := Expectations(b.Setup).Evaluate(b.Compiler, b.theta, 1<<15/12, rand.New(rand.NewPCG(1, 3)))
+		_, errors := b.kind.Estimator.Expectations(b.Setup).Evaluate(b.Compiler, b.theta, 1<<15/12, rand.New(rand.NewPCG(1, 3)))
 		got := valueAndGradient(fixed, b.theta)
 		for i, want := range valueAndGradient(closed, b.theta) {
 			if !(math.Abs(got[i]-want) < 8*errors[i]+1e-9) {
@@ -142,13 +142,14 @@ func TestStoredDrawsHaveTheKnownBias(t *testing.T) {
 		slack := 0.0
 		if c.options.Kind != "beta" {
 			// One pair in every few is a draw with itself.
-			l := Expectations(b.Setup)
+			l := b.kind.Estimator.Expectations(b.Setup)
 			l.Terms = l.Terms[:1]
 			pairs, errors := l.Evaluate(b.Compiler, b.theta, 40000, rng)
 			itself := min(math.Ceil(b.Options.LengthScale), 1) * b.Table.Observations()
 			want, slack = want+(itself-pairs[0])/simulations, errors[0]
 		}
-		stored, values := Store(b.Setup, simulations, 2, rng), make([]float64, 6000)
+		b.Options.Simulations = simulations
+		stored, values := b.kind.Estimator.Store(b.Setup, 2, rng), make([]float64, 6000)
 		for i := range values {
 			stored.Renew(rng)
 			values[i] = stored.Eval(b.theta)
@@ -157,7 +158,7 @@ func TestStoredDrawsHaveTheKnownBias(t *testing.T) {
 				t.Fatalf("%v: Undo didn't restore the draws", c)
 			}
 		}
-		if got, se := sampletest.Mean(values); !(math.Abs(got-want) < 4.5*se+slack) {
+		if got, se := mcmctest.Mean(values); !(math.Abs(got-want) < 4.5*se+slack) {
 			t.Errorf("%v: the mean estimate is %g ± %.2g, want %g", c, got, se, want)
 		}
 	}
@@ -173,7 +174,7 @@ func TestOnlyAffineNormalSimulatorsHaveAClosedForm(t *testing.T) {
 		"noise e[2] ~ normal(0, 1)\ndraw x = a + e[1] * e[2]",
 	}
 	for _, body := range slices.Concat(closed, simulated) {
-		if got := IsSimulated(randomSetup(t, head+body, 1, 2, spec.Loss{}).Model, spec.Loss{Kind: "mmd"}); got == slices.Contains(closed, body) {
+		if got := mmd().Simulated(randomSetup(t, head+body, 1, 2, spec.Loss{}).Model, spec.Loss{Kind: "mmd"}); got == slices.Contains(closed, body) {
 			t.Errorf("%q: simulated is %v", body, got)
 		}
 	}

@@ -3,28 +3,28 @@ package minimise
 import (
 	"math"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/floats"
 )
 
 // One step may cover all but this share of the way to a bound.
 const keptGap = 0.02
 
 // descend takes at most that many quasi-Newton steps.
-func (s *search) descend(steps int) status {
+func (s *search) descend(steps int) Status {
 	s.memory.clear()
 	for step := range steps {
 		if s.value < s.floor {
-			return ranAway
+			return Diverged
 		}
 		if s.evaluations >= s.budget {
 			break
 		}
 		if s.chooseDirection() <= s.negligible() {
-			return converged
+			return Converged
 		}
 		if !s.searchLine(step == 0) {
 			if s.memory.count == 0 {
-				return stalled
+				return Stalled
 			}
 			s.memory.clear()
 			continue
@@ -32,13 +32,13 @@ func (s *search) descend(steps int) status {
 		s.memory.remember(s.x, s.best.x, s.grad, s.best.grad, s.held)
 		s.accept()
 		if s.fallsOffEdge() {
-			return ranAway
+			return Diverged
 		}
 	}
 	if s.value < s.floor {
-		return ranAway
+		return Diverged
 	}
-	return unfinished
+	return Unfinished
 }
 
 func (s *search) accept() {
@@ -185,7 +185,7 @@ func (m *memory) remember(from, to, oldGrad, newGrad []float64, held []bool) {
 			step[j], change[j] = 0, 0
 		}
 	}
-	m.curves[m.next] = linalg.Dot(step, change)
+	m.curves[m.next] = floats.Dot(step, change)
 	m.next, m.count = (m.next+1)%pairs, min(m.count+1, pairs)
 }
 
@@ -197,8 +197,8 @@ func (m *memory) solve(out, grad []float64, held []bool, metric *metric) {
 	zeroHeld(out, held)
 	for age := 1; age <= m.count; age++ {
 		if k := (m.next - age + pairs) % pairs; m.curves[k] > 0 {
-			m.shares[k] = linalg.Dot(m.steps[k], out) / m.curves[k]
-			linalg.AddScaled(out, -m.shares[k], m.changes[k])
+			m.shares[k] = floats.Dot(m.steps[k], out) / m.curves[k]
+			floats.AddScaled(out, -m.shares[k], m.changes[k])
 		}
 	}
 	metric.solve(out, held)
@@ -214,7 +214,7 @@ func (m *memory) solve(out, grad []float64, held []bool, metric *metric) {
 	}
 	for age := m.count; age >= 1; age-- {
 		if k := (m.next - age + pairs) % pairs; m.curves[k] > 0 {
-			linalg.AddScaled(out, m.shares[k]-linalg.Dot(m.changes[k], out)/m.curves[k], m.steps[k])
+			floats.AddScaled(out, m.shares[k]-floats.Dot(m.changes[k], out)/m.curves[k], m.steps[k])
 		}
 	}
 	zeroHeld(out, held)

@@ -5,8 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/domain"
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
@@ -62,7 +63,8 @@ func (d Differences) Hessian(x []float64, value float64, grad []float64) []float
 func (d Differences) hessian(x []float64, value float64, grad []float64, central bool) []float64 {
 	n := len(x)
 	hessian, moved, other := make([]float64, n*n), slices.Clone(x), make([]float64, n)
-	for j, row := range linalg.Rows(hessian, n) {
+	for j := range n {
+		row := hessian[j*n : (j+1)*n]
 		if d.Scales[j] == 0 {
 			d.Scales[j] = max(1, math.Abs(x[j]))
 		}
@@ -93,7 +95,12 @@ func (d Differences) hessian(x []float64, value float64, grad []float64, central
 			}
 		}
 	}
-	linalg.Symmetrise(hessian, n)
+	for j := range n {
+		for k := range j {
+			mean := (hessian[j*n+k] + hessian[k*n+j]) / 2
+			hessian[j*n+k], hessian[k*n+j] = mean, mean
+		}
+	}
 	return hessian
 }
 
@@ -170,7 +177,7 @@ func (d Differences) RandomTrace(x, nearby []float64, random *rand.Rand) (trace 
 	for j := range x {
 		change := after[j] - before[j]
 		if nearby != nil {
-			change += nearby[j*n+j]*step[j] - linalg.Dot(step, nearby[j*n:])
+			change += nearby[j*n+j]*step[j] - floats.Dot(step, nearby[j*n:][:n])
 		}
 		trace += change / step[j]
 	}

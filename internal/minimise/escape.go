@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/mat"
 )
 
 // release pulls away from their bounds the coordinates that the slope no longer
@@ -33,16 +33,16 @@ func (s *search) leaveSaddle() bool {
 	for a := range size {
 		m.block[a*size+a] += 1e-4
 	}
-	if _, convex := linalg.NewCholesky(m.block, size); convex {
+	if size == 0 || new(mat.Cholesky).Factorize(mat.NewSymDense(size, m.block)) {
 		return false
 	}
-	eigen, ok := linalg.NewEigen(m.block, size)
+	_, vectors, ok := m.eigen()
 	if !ok {
 		return false
 	}
 	clear(s.direction)
 	for a, j := range m.free {
-		s.direction[j] = eigen.Vectors[a] * s.reach(j)
+		s.direction[j] = vectors.At(a, 0) * s.reach(j)
 	}
 	return s.stepIfLower(1, -1, 0.1, -0.1, 0.01, -0.01)
 }
@@ -63,26 +63,27 @@ func (s *search) stepIfLower(lengths ...float64) bool {
 // and so finds either a better minimum or a fall without limit.
 func (s *search) explore(best Result, o Options) Result {
 	for range 4 {
-		if !best.Converged || len(s.x) > MaxDense {
+		if best.Status != Converged || len(s.x) > MaxDense {
 			break
 		}
 		var lower []float64
-		if lower, best.Level = s.scan(best); lower == nil {
+		lower, best.Positions = s.scan(best)
+		if lower == nil {
 			break
 		}
-		outcome := ranAway
+		outcome := Diverged
 		if s.standAt(lower) {
 			outcome = s.settle()
 		} else if !(s.value < suspect) {
 			break
 		}
-		if outcome == ranAway {
-			best.Unbounded, best.Escape = true, slices.Clone(s.x)
+		if outcome == Diverged {
+			best.Escape = slices.Clone(s.x)
 		}
-		if outcome != converged {
+		if outcome != Converged {
 			break
 		}
-		other := s.result(converged, true)
+		other := s.result(Converged, true)
 		if !o.Prefers(other, best) {
 			break
 		}
@@ -91,10 +92,10 @@ func (s *search) explore(best Result, o Options) Result {
 	return best
 }
 
-// scan returns the lowest point that it saw below the minimum, if any, and the level coordinates.
-func (s *search) scan(from Result) (lower []float64, level []bool) {
+// scan returns the lowest point that it saw below the minimum, if any, and the positions with the flat ones marked.
+func (s *search) scan(from Result) (lower []float64, positions []Position) {
 	n := len(s.x)
-	level = make([]bool, n)
+	positions = slices.Clone(from.Positions)
 	lowest := from.Value - max(1e-3, 1e-6*math.Abs(from.Value))
 	for index, ray := range s.rays(from) {
 		for _, sign := range []float64{1, -1} {
@@ -113,12 +114,12 @@ func (s *search) scan(from Result) (lower []float64, level []bool) {
 				}
 				rise = max(rise, value-from.Value)
 			}
-			if index < n && rise < 1e-6 && !from.AtBoundary[index] {
-				level[index] = true
+			if index < n && rise < 1e-6 && positions[index] == Interior {
+				positions[index] = Flat
 			}
 		}
 	}
-	return lower, level
+	return lower, positions
 }
 
 // travel returns from + step, or if that is out of bounds, a point that nears the bound as length grows.
@@ -138,7 +139,7 @@ func (s *search) travel(j int, from, step, length float64) float64 {
 // rays returns the coordinate axes, and then the directions in which the minimum is softest.
 func (s *search) rays(from Result) [][]float64 {
 	n := len(s.x)
-	rays := linalg.Rows(make([]float64, n*n), n)
+	rays := slices.Collect(slices.Chunk(make([]float64, n*n), n))
 	for j := range n {
 		rays[j][j] = s.reach(j)
 	}
@@ -146,17 +147,21 @@ func (s *search) rays(from Result) [][]float64 {
 	if m.hessian == nil || n == 1 || n > 150 {
 		return rays
 	}
-	m.factorise(from.AtBoundary)
+	held := make([]bool, n)
+	for j, position := range from.Positions {
+		held[j] = position == OnBoundary
+	}
+	m.factorise(held)
 	m.scaleBlock()
 	size := len(m.free)
 	if size < 2 {
 		return rays
 	}
-	eigen, ok := linalg.NewEigen(m.block, size)
+	values, vectors, ok := m.eigen()
 	for k := 0; ok && k < min(size-1, 6); k++ {
 		ray := make([]float64, n)
 		for a, j := range m.free {
-			ray[j] = eigen.Vectors[k*size+a] * s.reach(j) / math.Sqrt(max(eigen.Values[k], 1e-4))
+			ray[j] = vectors.At(a, k) * s.reach(j) / math.Sqrt(max(values[k], 1e-4))
 		}
 		rays = append(rays, ray)
 	}

@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/linalg"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
 )
 
 // metric is a positive definite stand-in for the Hessian.
@@ -14,7 +17,7 @@ type metric struct {
 	hessian []float64
 
 	// The factor is of the Hessian's rows and columns in free, scaled to a unit diagonal, plus a ridge.
-	factor linalg.Cholesky
+	factor blas64.Triangular
 	free   []int
 	held   []bool
 	ridge  float64
@@ -45,7 +48,11 @@ func (m *metric) solve(v []float64, held []bool) {
 	for a, j := range m.free {
 		m.buffer = append(m.buffer, v[j]/m.roots[a])
 	}
-	m.factor.Solve(m.buffer)
+	if len(m.free) > 0 {
+		solution := blas64.Vector{N: len(m.free), Data: m.buffer, Inc: 1}
+		blas64.Trsv(blas.Trans, m.factor, solution)
+		blas64.Trsv(blas.NoTrans, m.factor, solution)
+	}
 	for j := range v {
 		v[j] /= m.diagonal[j]
 	}
@@ -68,7 +75,7 @@ func (m *metric) factorise(held []bool) {
 		for a := range size {
 			m.block[a*size+a] = 1 + ridge
 		}
-		m.factor, ok = linalg.NewCholesky(m.block, size)
+		m.factor, ok = lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: max(size, 1), Data: slices.Clone(m.block)})
 		return ok
 	}
 	for m.ridge = max(m.ridge/100, 1e-11); !factorWith(m.ridge); m.ridge *= 10 {
@@ -92,6 +99,17 @@ func (m *metric) scaleBlock() {
 			m.block = append(m.block, row[k]/(m.roots[a]*m.roots[b]))
 		}
 	}
+}
+
+// eigen returns the block's eigenvalues in ascending order, and its eigenvectors as columns.
+func (m *metric) eigen() (values []float64, vectors *mat.Dense, ok bool) {
+	var eigen mat.EigenSym
+	if !usable(0, m.block) || !eigen.Factorize(mat.NewSymDense(len(m.free), m.block), true) {
+		return nil, nil, false
+	}
+	vectors = new(mat.Dense)
+	eigen.VectorsTo(vectors)
+	return eigen.Values(nil), vectors, true
 }
 
 // measure renews the metric at the current point, and returns the Hessian if there is one.

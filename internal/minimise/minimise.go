@@ -36,21 +36,42 @@ type Options struct {
 	LogPrior target.Func
 }
 
+// Status is how a search ended.
+type Status int
+
+const (
+	// Unfinished is a search that ran out of evaluations, or was never made.
+	Unfinished Status = iota
+	// Converged is a local minimum, or a point past which the function is level.
+	Converged
+	// Stalled is a point from which no step lowers the value, although the gradient says that one should.
+	Stalled
+	// Diverged is a fall without limit.
+	Diverged
+	// Undefined says that the function was finite nowhere that was tried.
+	Undefined
+)
+
+// Position describes one coordinate of a minimum.
+type Position int
+
+const (
+	// Interior is a coordinate in which the function rises on both sides.
+	Interior Position = iota
+	// OnBoundary is one that is, to rounding, at an end of its domain.
+	OnBoundary
+	// Flat is one in which the function doesn't rise again, on one side or both.
+	Flat
+)
+
 // Result is where a search ended.
 type Result struct {
-	X     []float64
-	Value float64
-	// Converged says that X is a local minimum, or that the function has levelled off there.
-	Converged bool
-	// Unbounded says that the function has no lower bound. With Converged, X is
-	// a local minimum and the fall is elsewhere.
-	Unbounded bool
-	// Escape is a point far down the fall, where Unbounded.
-	Escape []float64
-	// AtBoundary marks the coordinates that are, to rounding, at an end of their domain.
-	AtBoundary []bool
-	// Level marks the coordinates along which the function doesn't rise again, on one side or both.
-	Level []bool
+	X      []float64
+	Value  float64
+	Status Status
+	// Escape is a point far down a fall without limit, or nil if none was seen. A local minimum may have one elsewhere.
+	Escape    []float64
+	Positions []Position
 	// Hessian is row-major. It is nil above MaxDense parameters, or where it isn't finite.
 	Hessian []float64
 	// Curvature is the size of the Hessian's diagonal, or above MaxDense a rough stand-in.
@@ -60,8 +81,10 @@ type Result struct {
 	Evaluations int
 }
 
-// Minimise searches from start. Bounds may be nil. If the function is finite
-// nowhere that was tried, the result's Value is NaN.
+// Has reports whether any coordinate is in that position.
+func (r Result) Has(position Position) bool { return slices.Contains(r.Positions, position) }
+
+// Minimise searches from start. Bounds may be nil.
 func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options) Result {
 	s := newSearch(f, len(start), bounds)
 	s.tolerance = o.Tolerance
@@ -69,7 +92,7 @@ func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options)
 		s.budget = o.MaxEvaluations
 	}
 	if !s.findFooting(start) {
-		return Result{X: slices.Clone(start), Value: math.NaN(), AtBoundary: make([]bool, len(start)), Evaluations: s.evaluations}
+		return Result{X: slices.Clone(start), Value: math.NaN(), Status: Undefined, Positions: make([]Position, len(start)), Evaluations: s.evaluations}
 	}
 	best := s.result(s.settle(), true)
 	if !o.Local {
@@ -81,8 +104,8 @@ func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options)
 
 // Prefers reports whether a is a better local minimum than b, by more than rounding error.
 func (o Options) Prefers(a, b Result) bool {
-	if !a.Converged || !b.Converged {
-		return a.Converged
+	if a.Status != Converged || b.Status != Converged {
+		return a.Status == Converged
 	}
 	gain := b.Value - a.Value
 	if o.LogPrior != nil {
@@ -90,15 +113,6 @@ func (o Options) Prefers(a, b Result) bool {
 	}
 	return gain > 1e-3+1e-8*math.Abs(b.Value)
 }
-
-type status int
-
-const (
-	unfinished status = iota
-	converged
-	stalled // no step lowers the value
-	ranAway
-)
 
 // search holds the current point and every buffer, so that iterations don't allocate.
 type search struct {
@@ -202,7 +216,7 @@ func usable(value float64, grad []float64) bool {
 }
 
 // settle alternates between measuring the curvature and descending with it.
-func (s *search) settle() status {
+func (s *search) settle() Status {
 	n := len(s.x)
 	steps := max(10, n)
 	if n > MaxDense {
@@ -212,11 +226,11 @@ func (s *search) settle() status {
 		s.measure(false)
 		before := s.value
 		outcome := s.descend(steps)
-		if outcome == ranAway {
-			return ranAway
+		if outcome == Diverged {
+			return Diverged
 		}
 		// Only a fresh metric can vouch for convergence.
-		if outcome == unfinished || before-s.value > 100*s.negligible() {
+		if outcome == Unfinished || before-s.value > 100*s.negligible() {
 			continue
 		}
 		if escapes < 8 && (s.release() || s.leaveSaddle()) {
@@ -225,7 +239,7 @@ func (s *search) settle() status {
 		}
 		return s.verdict(outcome)
 	}
-	return s.verdict(unfinished)
+	return s.verdict(Unfinished)
 }
 
 // negligible is a fall that isn't worth another step.
@@ -234,12 +248,12 @@ func (s *search) negligible() float64 {
 }
 
 // verdict judges a search that can go no further.
-func (s *search) verdict(outcome status) status {
-	if s.fallsOffEdge() || outcome != converged && s.value < suspect {
-		return ranAway
+func (s *search) verdict(outcome Status) Status {
+	if s.fallsOffEdge() || outcome != Converged && s.value < suspect {
+		return Diverged
 	}
-	if outcome == stalled && s.chooseDirection() < 1e5*s.negligible() {
-		return converged // within the function's own rounding error
+	if outcome == Stalled && s.chooseDirection() < 1e5*s.negligible() {
+		return Converged // within the function's own rounding error
 	}
 	return outcome
 }
@@ -281,12 +295,12 @@ func (s *search) reach(j int) float64 {
 	return min(math.Sqrt(s.unit/s.metric.diagonal[j]), (d.Hi-d.Lo)/2, max(1, math.Abs(s.x[j])))
 }
 
-func (s *search) result(outcome status, withCurvature bool) Result {
+func (s *search) result(outcome Status, withCurvature bool) Result {
 	r := Result{
-		X: slices.Clone(s.x), Value: s.value, Converged: outcome == converged, Unbounded: outcome == ranAway,
-		AtBoundary: make([]bool, len(s.x)), Evaluations: s.evaluations,
+		X: slices.Clone(s.x), Value: s.value, Status: outcome,
+		Positions: make([]Position, len(s.x)), Evaluations: s.evaluations,
 	}
-	if r.Unbounded {
+	if outcome == Diverged {
 		r.Escape = r.X
 		return r
 	}
@@ -298,7 +312,9 @@ func (s *search) result(outcome status, withCurvature bool) Result {
 		gap, _ := s.inward(j)
 		// Closing the gap would change nothing, and yet it is small.
 		change := gap * (math.Abs(s.grad[j]) + gap*s.metric.diagonal[j])
-		r.AtBoundary[j] = gap < 0.01*s.reach(j) && change < max(1e-5*s.unit, 100*s.negligible())
+		if gap < 0.01*s.reach(j) && change < max(1e-5*s.unit, 100*s.negligible()) {
+			r.Positions[j] = OnBoundary
+		}
 	}
 	return r
 }

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"genbayes/internal/domain"
-	"genbayes/internal/linalg"
 	"genbayes/internal/target"
 )
 
@@ -37,8 +39,8 @@ func always(f target.Func) target.Func {
 
 func expectMinimum(t *testing.T, r Result, want []float64, tolerance float64) {
 	t.Helper()
-	if !r.Converged || r.Unbounded {
-		t.Fatalf("converged %v, unbounded %v, value %g after %d evaluations", r.Converged, r.Unbounded, r.Value, r.Evaluations)
+	if r.Status != Converged || r.Escape != nil {
+		t.Fatalf("status %v, escape %v, value %g after %d evaluations", r.Status, r.Escape, r.Value, r.Evaluations)
 	}
 	for j, x := range want {
 		if !(math.Abs(r.X[j]-x) <= tolerance) {
@@ -68,9 +70,9 @@ func TestLargeCovariatesFromAnyStart(t *testing.T) {
 	f := always(func(beta, grad []float64) (value float64) {
 		for i := range 40 {
 			z := []float64{1, 1985 + float64(i), 30000 + 1700*float64(i*17%40)}
-			y, eta := math.Exp(linalg.Dot(truth, z)), linalg.Dot(beta, z)
+			y, eta := math.Exp(floats.Dot(truth, z)), floats.Dot(beta, z)
 			value += math.Exp(eta) - y*eta
-			linalg.AddScaled(grad, math.Exp(eta)-y, z)
+			floats.AddScaled(grad, math.Exp(eta)-y, z)
 		}
 		return value
 	})
@@ -89,7 +91,7 @@ func TestUndefinedRegion(t *testing.T) {
 		expectMinimum(t, Minimise(f, []float64{start}, nil, Options{}), []float64{0.01}, 1e-7)
 	}
 	nowhere := scalar(func(float64) (float64, float64) { return math.NaN(), 0 })
-	if r := Minimise(nowhere, []float64{1}, nil, Options{}); r.Converged || !math.IsNaN(r.Value) {
+	if r := Minimise(nowhere, []float64{1}, nil, Options{}); r.Status != Undefined {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -100,7 +102,7 @@ func TestLeavesSaddle(t *testing.T) {
 		grad[0], grad[1] = 6*u+4*v*(v*v-1), 6*u-4*v*(v*v-1)
 		return 3*u*u + (v*v-1)*(v*v-1)
 	})
-	if r := Minimise(f, []float64{1, 1}, nil, Options{Local: true}); !r.Converged || r.Value > 1e-12 {
+	if r := Minimise(f, []float64{1, 1}, nil, Options{Local: true}); r.Status != Converged || r.Value > 1e-12 {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -113,8 +115,8 @@ func TestFlatDirections(t *testing.T) {
 	})
 	r := Minimise(f, []float64{0, 0, 0.5}, nil, Options{})
 	expectMinimum(t, r, []float64{1.5, 1.5, 0.5}, 1e-3)
-	if !slices.Equal(r.Level, []bool{false, false, true}) {
-		t.Errorf("level coordinates: %v", r.Level)
+	if !slices.Equal(r.Positions, []Position{Interior, Interior, Flat}) {
+		t.Errorf("level coordinates: %v", r.Positions)
 	}
 }
 
@@ -140,7 +142,7 @@ func TestTellsFallingFromLevellingOff(t *testing.T) {
 		"reciprocal":      {f: func(x float64) (float64, float64) { return 4 + 1/x, -1 / (x * x) }, bounds: positive, level: true},
 	} {
 		r := Minimise(scalar(c.f), []float64{0.5}, c.bounds, Options{})
-		if r.Unbounded != c.unbounded || !c.unbounded && (!r.Converged || r.AtBoundary[0] != c.boundary || r.Level[0] != c.level) {
+		if (r.Escape != nil) != c.unbounded || !c.unbounded && (r.Status != Converged || r.Has(OnBoundary) != c.boundary || r.Has(Flat) != c.level) {
 			t.Errorf("%s: got %+v", name, r)
 		}
 	}
@@ -149,8 +151,9 @@ func TestTellsFallingFromLevellingOff(t *testing.T) {
 // boxProblem is a correlated quadratic in positive parameters, or in their squares.
 // Its slope at the minimum is chosen to satisfy the optimality conditions.
 type boxProblem struct {
-	matrix, minimum, slope []float64
-	squared                bool
+	matrix         *mat.SymDense
+	minimum, slope []float64
+	squared        bool
 }
 
 func newBoxProblem(n int, squared bool, random *rand.Rand) *boxProblem {
@@ -158,7 +161,8 @@ func newBoxProblem(n int, squared bool, random *rand.Rand) *boxProblem {
 	for k := range root {
 		root[k] = random.NormFloat64() + 1
 	}
-	p := &boxProblem{matrix: linalg.Mul(root, linalg.Transpose(root, n, 2*n), n, 2*n, n), squared: squared}
+	p := &boxProblem{matrix: new(mat.SymDense), squared: squared}
+	p.matrix.SymOuterK(1, mat.NewDense(n, 2*n, root))
 	p.move(n, random)
 	return p
 }
@@ -182,7 +186,7 @@ func (p *boxProblem) eval(x, grad []float64) (value float64) {
 		}
 		offset[j] -= p.minimum[j]
 	}
-	linalg.MulVec(grad, p.matrix, offset)
+	mat.NewVecDense(len(x), grad).MulVec(p.matrix, mat.NewVecDense(len(x), offset))
 	for j := range x {
 		value += offset[j] * (grad[j]/2 + p.slope[j])
 		if grad[j] += p.slope[j]; p.squared {
@@ -199,20 +203,20 @@ func TestMinimaOnTheBoundary(t *testing.T) {
 		p := newBoxProblem(n, trial%2 == 1, random)
 		bounds := slices.Repeat(positive, n)
 		r := Minimise(always(p.eval), slices.Repeat([]float64{1}, n), bounds, Options{})
-		if !r.Converged || r.Value > 1e-8 {
-			t.Fatalf("trial %d: converged %v at value %g", trial, r.Converged, r.Value)
+		if r.Status != Converged || r.Value > 1e-8 {
+			t.Fatalf("trial %d: status %v at value %g", trial, r.Status, r.Value)
 		}
 		for j, x := range p.minimum {
-			if r.AtBoundary[j] != (x == 0) {
-				t.Fatalf("trial %d: x[%d] is %g, and at the boundary is %v", trial, j, r.X[j], r.AtBoundary[j])
+			if (r.Positions[j] == OnBoundary) != (x == 0) {
+				t.Fatalf("trial %d: x[%d] is %g, and its position is %v", trial, j, r.X[j], r.Positions[j])
 			}
 		}
 		// Other coordinates now belong at 0, and those that were there must leave.
 		restart := NewRestart(always(p.eval), r, bounds, 1)
 		p.move(n, random)
 		again := restart.Minimise()
-		if !again.Converged || again.Value > 0.05 {
-			t.Fatalf("trial %d: after the move, converged %v at value %g", trial, again.Converged, again.Value)
+		if again.Status != Converged || again.Value > 0.05 {
+			t.Fatalf("trial %d: after the move, status %v at value %g", trial, again.Status, again.Value)
 		}
 		if third := restart.Minimise(); !slices.Equal(third.X, again.X) {
 			t.Fatalf("trial %d: a search depends on the one before", trial)
@@ -224,8 +228,8 @@ func TestRestartOnAQuadraticTakesOneStep(t *testing.T) {
 	p := newBoxProblem(20, false, rand.New(rand.NewPCG(3, 4)))
 	restart := NewRestart(always(p.eval), Minimise(always(p.eval), make([]float64, 20), nil, Options{}), nil, 1)
 	p.slope[3] += 10
-	if r := restart.Minimise(); !r.Converged || r.Evaluations > 2 {
-		t.Errorf("converged %v after %d evaluations", r.Converged, r.Evaluations)
+	if r := restart.Minimise(); r.Status != Converged || r.Evaluations > 2 {
+		t.Errorf("status %v after %d evaluations", r.Status, r.Evaluations)
 	}
 }
 
@@ -258,7 +262,7 @@ func TestTraces(t *testing.T) {
 	p := newBoxProblem(12, false, random)
 	bounds := slices.Repeat(positive, 12)
 	r := Minimise(always(p.eval), slices.Repeat([]float64{1}, 12), bounds, Options{})
-	at, want := Differences{F: always(p.eval), Bounds: bounds, Scales: r.Scales}, linalg.Trace(p.matrix, 12)
+	at, want := Differences{F: always(p.eval), Bounds: bounds, Scales: r.Scales}, p.matrix.Trace()
 	grad := make([]float64, 12)
 	p.eval(r.X, grad)
 	for _, got := range []float64{at.Trace(r.X, grad), at.RandomTrace(r.X, r.Hessian, random)} {

@@ -67,13 +67,13 @@ func (r *Restart) Minimise() Result {
 	copy(s.scales, r.from.Scales)
 	s.metric.reset()
 	if !s.standAt(r.start) && !s.standAt(r.from.X) {
-		return s.result(stalled, false)
+		return s.result(Stalled, false)
 	}
 	outcome := s.descend(20 + 3*n)
-	for releases := 0; outcome == converged && releases < 3 && s.release(); releases++ {
+	for releases := 0; outcome == Converged && releases < 3 && s.release(); releases++ {
 		outcome = s.descend(20 + 3*n)
 	}
-	if outcome == unfinished || outcome == stalled {
+	if outcome == Unfinished || outcome == Stalled {
 		outcome = s.settle()
 	}
 	return s.result(outcome, false)

@@ -10,11 +10,11 @@ import (
 // Chart maps the real line onto a continuous domain, in which samplers can then move freely.
 type Chart struct {
 	Domain domain.Domain
-	// Knee matters where there is one bound. If it is 0, the distance from the bound is exp(u).
-	// Otherwise it is Knee × log(1 + exp(u)), which is exponential near the bound and linear past
-	// the knee. That spares a parameter piled against its bound the steep wall that exp gives it.
-	Knee float64
-	// Root, with a knee, takes the square root of that logarithm, so that u is linear in the distance's square.
+	// Unit matters where there is one bound. If it is 0, the distance from the bound is exp(u).
+	// Otherwise it is Unit × log(1 + exp(u)), which is exponential near the bound and linear past
+	// Unit. That spares a parameter that is densest at its bound the steep wall that exp gives it.
+	Unit float64
+	// Root, with a Unit, takes the square root of that logarithm, so that u is linear in the distance's square.
 	Root bool
 }
 
@@ -38,8 +38,8 @@ func (c Chart) Distance(x float64) float64 {
 }
 
 // Nodes returns the point at u, and the logarithm of the map's slope up to a constant.
-// The knee's value comes from a node, so that one kernel serves every fit of a model.
-func (c Chart) Nodes(g *graph.Graph, u, knee graph.Node) (x, logSlope graph.Node) {
+// The unit's value comes from a node, so that one kernel serves every fit of a model.
+func (c Chart) Nodes(g *graph.Graph, u, unit graph.Node) (x, logSlope graph.Node) {
 	end, direction := c.bound()
 	switch {
 	case c.free():
@@ -49,11 +49,11 @@ func (c Chart) Nodes(g *graph.Graph, u, knee graph.Node) (x, logSlope graph.Node
 		return x, g.Sub(u, g.Scale(2, g.Apply(graph.Log1pExp, u)))
 	case c.Root:
 		soft := g.Apply(graph.Max, g.Apply(graph.Log1pExp, u), g.Const(1e-300)) // its logarithm must stay finite
-		x = g.Shift(g.Scale(direction, g.Mul(knee, g.Apply(graph.Sqrt, soft))), end)
+		x = g.Shift(g.Scale(direction, g.Mul(unit, g.Apply(graph.Sqrt, soft))), end)
 		return x, g.Sub(g.Sub(u, soft), g.Scale(0.5, g.Apply(graph.Log, soft)))
-	case c.Knee > 0:
+	case c.Unit > 0:
 		soft := g.Apply(graph.Log1pExp, u)
-		return g.Shift(g.Scale(direction, g.Mul(knee, soft)), end), g.Sub(u, soft)
+		return g.Shift(g.Scale(direction, g.Mul(unit, soft)), end), g.Sub(u, soft)
 	}
 	return g.Shift(g.Scale(direction, g.Exp(u)), end), u
 }
@@ -67,9 +67,9 @@ func (c Chart) Constrain(u float64) float64 {
 	case c.Domain.Finite():
 		return end + (c.Domain.Hi-end)*graph.Compute(graph.InvLogit, 0, u, 0, 0)
 	case c.Root:
-		return end + direction*c.Knee*math.Sqrt(graph.Compute(graph.Log1pExp, 0, u, 0, 0))
-	case c.Knee > 0:
-		return end + direction*c.Knee*graph.Compute(graph.Log1pExp, 0, u, 0, 0)
+		return end + direction*c.Unit*math.Sqrt(graph.Compute(graph.Log1pExp, 0, u, 0, 0))
+	case c.Unit > 0:
+		return end + direction*c.Unit*graph.Compute(graph.Log1pExp, 0, u, 0, 0)
 	}
 	return end + direction*math.Exp(u)
 }
@@ -77,9 +77,9 @@ func (c Chart) Constrain(u float64) float64 {
 // softplus returns log(1 + exp(u)) at a distance from the bound.
 func (c Chart) softplus(distance float64) float64 {
 	if c.Root {
-		return distance / c.Knee * distance / c.Knee
+		return distance / c.Unit * distance / c.Unit
 	}
-	return distance / c.Knee
+	return distance / c.Unit
 }
 
 // Unconstrain is the inverse of Constrain.
@@ -90,7 +90,7 @@ func (c Chart) Unconstrain(x float64) float64 {
 		return x
 	case c.Domain.Finite():
 		return math.Log(distance / (c.Domain.Hi - x))
-	case c.Knee > 0:
+	case c.Unit > 0:
 		soft := c.softplus(distance)
 		return soft + math.Log(-math.Expm1(-soft))
 	default:
@@ -107,9 +107,9 @@ func (c Chart) Slope(x float64) float64 {
 	case c.Domain.Finite():
 		return distance * (c.Domain.Hi - x) / (c.Domain.Hi - end)
 	case c.Root:
-		return -direction * c.Knee * c.Knee * math.Expm1(-c.softplus(distance)) / (2 * distance)
-	case c.Knee > 0:
-		return -direction * c.Knee * math.Expm1(-distance/c.Knee)
+		return -direction * c.Unit * c.Unit * math.Expm1(-c.softplus(distance)) / (2 * distance)
+	case c.Unit > 0:
+		return -direction * c.Unit * math.Expm1(-distance/c.Unit)
 	default:
 		return direction * distance
 	}

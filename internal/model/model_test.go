@@ -191,7 +191,7 @@ func TestChartsAgreeWithThemselves(t *testing.T) {
 	} {
 		g := graph.New()
 		u := g.Input(graph.Param)
-		x, logSlope := c.Nodes(g, u, g.Const(c.Knee))
+		x, logSlope := c.Nodes(g, u, g.Const(c.Unit))
 		var constant float64
 		for i, at := range []float64{-3, 0.2, 4} {
 			got := g.Evaluate([]graph.Node{x, logSlope, g.Gradient(x, []graph.Node{u})[0]}, []graph.Node{u}, []float64{at})

@@ -22,6 +22,7 @@ const (
 
 // Decode reads a job strictly. Its error is a *fault.Error that names the key at fault.
 // It requires neither a model nor data, since some calls need only one of them.
+// The names of kinds are left to the tables that define them.
 func Decode(text []byte) (job Job, err error) {
 	defer fault.Catch(&err)
 	root := parse(text)
@@ -107,7 +108,7 @@ func decodeModel(v value) (m Model) {
 func decodeLoss(v value) (l Loss) {
 	mustNotBeBareKind(v, "kind")
 	v.read(keys{
-		"kind":        func(v value) { l.Kind = v.oneOf(LossKinds) },
+		"kind":        func(v value) { l.Kind = v.nonEmpty() },
 		"weight":      func(v value) { l.Weight = v.nonEmpty() },
 		"lengthScale": func(v value) { l.LengthScale = v.positive() },
 		"exponent":    func(v value) { l.Exponent = v.positive() },
@@ -127,7 +128,7 @@ func decodeLearningRate(v value) (r LearningRate) {
 		v.mustBe(`a positive number, or an object with "method"`, "")
 	}
 	v.read(keys{
-		"method":     func(v value) { r.Method = v.oneOf(LearningRateMethods) },
+		"method":     func(v value) { r.Method = v.nonEmpty() },
 		"replicates": func(v value) { r.Replicates = v.whole(2, MaxReplicates) },
 		"minimisers": func(v value) {
 			r.Minimisers = listOf(v, func(v value) Params { return mapOf(v, value.number) })
@@ -142,7 +143,7 @@ func decodeLearningRate(v value) (r LearningRate) {
 func decodeSampler(v value) (s Sampler) {
 	mustNotBeBareKind(v, "kind")
 	v.read(keys{
-		"kind":         func(v value) { s.Kind = v.oneOf(SamplerKinds) },
+		"kind":         func(v value) { s.Kind = v.nonEmpty() },
 		"chains":       func(v value) { s.Chains = v.whole(1, MaxChains) },
 		"warmup":       func(v value) { s.Warmup = new(v.whole(0, MaxDraws)) },
 		"draws":        func(v value) { s.Draws = v.whole(1, MaxDraws) },

@@ -46,7 +46,7 @@ var badJobs = []struct{ job, code, says string }{
 	{`{"data":{"transform":{"x":["log","standardize"]}}}`, fault.Job, `data.transform.x[2] must be one of`},
 	{`{"data":{"header":"yes"}}`, fault.Job, "true or false"},
 	{`{"loss":"dfd"}`, fault.Job, `Write {"kind": "dfd"}.`},
-	{`{"loss":{"kind":"kds"}}`, fault.Job, `Did you mean "ksd"?`},
+	{`{"sampler":{"metric":"dens"}}`, fault.Job, `Did you mean "dense"?`},
 	{`{"learningRate":"auto"}`, fault.Job, `Write {"method": "auto"}.`},
 	{`{"learningRate":0}`, fault.Job, "a positive number, not 0"},
 	{`{"learningRate":1e999}`, fault.Job, "a positive number"},

@@ -81,10 +81,5 @@ type Sampler struct {
 	Blocks       int     `json:"blocks,omitzero"`
 }
 
-// The words that a job's keys accept.
-var (
-	LossKinds           = []string{"dfd", "pseudo-likelihood", "likelihood", "ksd", "score-matching", "mmd", "energy", "beta"}
-	LearningRateMethods = []string{"auto", "bootstrap", "asymptotic", "matsubara2022", "information", "coverage", "sandwich"}
-	SamplerKinds        = []string{"auto", "nuts", "mh", "conjugate", "zigzag", "pseudo-marginal"}
-	Metrics             = []string{"auto", "diagonal", "dense", "low-rank"}
-)
+// Metrics lists the words that sampler.metric accepts.
+var Metrics = []string{"auto", "diagonal", "dense", "low-rank"}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"genbayes/internal/sample"
+	"genbayes/internal/mcmc"
 )
 
 // spacingFor returns the time between draws that makes each worth about a third of an independent one.
@@ -12,7 +12,7 @@ import (
 func spacingFor(switchingRate float64) float64 { return max(1.2, 1.4*switchingRate) }
 
 // warmUp runs the path in, and sets the chain's spacing unless the options do.
-func (s *Sampler) warmUp(p *path, o sample.Options, chain *Chain) error {
+func (s *Sampler) warmUp(p *path, o mcmc.Options, chain *Chain) error {
 	// Even a job with no warm-up needs a look at how the path moves.
 	const shortestLook = 20
 	d, draws := len(p.u), max(o.Warmup, shortestLook)

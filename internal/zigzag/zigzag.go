@@ -19,7 +19,7 @@ import (
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss/rowsum"
-	"genbayes/internal/sample"
+	"genbayes/internal/mcmc"
 	"genbayes/internal/target"
 )
 
@@ -92,7 +92,7 @@ func (s *Sampler) encloser(t estimate.Term, centres, slopes []node, ball, box in
 
 // Chain is a chain's draws, which are read off its path at equal times.
 type Chain struct {
-	sample.Chain
+	mcmc.Chain
 	// These count the warm-up too.
 	Proposals, Switches, Violations int
 	Spacing                         float64
@@ -159,7 +159,7 @@ func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
 
 // Run draws one chain, and keeps up to that many points of its skeleton. o.Spacing is the time
 // between draws; if it is 0 the warm-up chooses it.
-func (s *Sampler) Run(o sample.Options, skeleton int, rng *rand.Rand) (Chain, error) {
+func (s *Sampler) Run(o mcmc.Options, skeleton int, rng *rand.Rand) (Chain, error) {
 	p, x := s.start(o.Start, rng), make([]float64, len(o.Start))
 	chain := Chain{Spacing: o.Spacing}
 	chain.Draws = make([]float64, 0, o.Draws*len(x))

@@ -10,8 +10,8 @@ import (
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss/rowsum"
-	"genbayes/internal/sample"
-	"genbayes/internal/sample/sampletest"
+	"genbayes/internal/mcmc"
+	"genbayes/internal/mcmc/mcmctest"
 )
 
 // skewed has a flat prior and the loss Σ weight × (exp(u) − x u), so exp(u) is Gamma(5, 4).
@@ -35,7 +35,7 @@ func run(t *testing.T, s *Sampler, err error, draws int) Chain {
 	if err != nil {
 		t.Fatal(err)
 	}
-	chain, err := s.Run(sample.Options{Warmup: 50, Draws: draws, Start: []float64{0}}, 0, rand.New(rand.NewPCG(1, 1)))
+	chain, err := s.Run(mcmc.Options{Warmup: 50, Draws: draws, Start: []float64{0}}, 0, rand.New(rand.NewPCG(1, 1)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,7 @@ func TestEveryFormHitsASkewedTargetClosely(t *testing.T) {
 		for i, u := range chain.Draws {
 			chain.Draws[i] = math.Exp(u)
 		}
-		if sampletest.WantMoments(t, chain.Draws, 1.25, math.Sqrt(5)/4); chain.Violations > 0 {
+		if mcmctest.WantMoments(t, chain.Draws, 1.25, math.Sqrt(5)/4); chain.Violations > 0 {
 			t.Errorf("%d rows: %d violations", rows, chain.Violations)
 		}
 	}

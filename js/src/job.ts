@@ -1,6 +1,8 @@
 import type { DataSpec } from "./data-spec.js";
+import type { LearningRateMethod, LossKind, SamplerKind } from "./kinds.js";
 
 export type * from "./data-spec.js";
+export type { LearningRateMethod, LossKind, SamplerKind };
 
 /** One JSON document that says everything about a fit. Only `model` and `data` are required. */
 export interface Job {
@@ -39,9 +41,6 @@ export interface ModelSpec {
   constants?: Record<string, number>;
 }
 
-export type LossKind =
-  "dfd" | "pseudo-likelihood" | "likelihood" | "ksd" | "score-matching" | "mmd" | "energy" | "beta";
-
 export interface LossSpec {
   /** The default is `dfd` for discrete data, `ksd` for continuous data and `mmd` for a simulator. */
   kind?: LossKind;
@@ -74,9 +73,6 @@ export interface LossSpec {
   simulations?: number;
 }
 
-export type LearningRateMethod =
-  "auto" | "bootstrap" | "asymptotic" | "matsubara2022" | "information" | "coverage" | "sandwich";
-
 export interface LearningRateSpec {
   method?: LearningRateMethod;
   /**
@@ -87,8 +83,6 @@ export interface LearningRateSpec {
   /** Ready minimisers of resampled data, for `bootstrap`. */
   minimisers?: Params[];
 }
-
-export type SamplerKind = "auto" | "nuts" | "mh" | "conjugate" | "zigzag" | "pseudo-marginal";
 
 export interface SamplerSpec {
   kind?: SamplerKind;

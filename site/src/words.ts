@@ -1,84 +1,25 @@
+import * as kinds from "../../js/src/kinds.js";
 import type { Progress, Result } from "./api.js";
 import { significant } from "./format.js";
 
-export interface Choice {
-  name: string;
-  about: string;
-}
+export type Choice = kinds.Choice;
 
-export const losses: Record<string, Choice> = {
-  dfd: {
-    name: "Discrete Fisher divergence",
-    about: "Compares neighbouring states, so it needs no normalising constant. Linear in the rows.",
-  },
-  "pseudo-likelihood": {
-    name: "Pseudo-likelihood",
-    about: "Scores each coordinate given the rest. Steady on binary and ordinal data.",
-  },
-  likelihood: {
-    name: "Likelihood",
-    about: "Standard Bayes at a learning rate of 1. Best when the model is right; outliers can pull it far.",
-  },
-  ksd: {
-    name: "Kernel Stein discrepancy",
-    about: "Needs no normalising constant, and a weight makes it robust. Compares every pair of rows.",
-  },
-  "score-matching": {
-    name: "Score matching",
-    about: "Matches the slope of the log density. Linear in the rows, but sensitive to outliers.",
-  },
-  mmd: {
-    name: "Maximum mean discrepancy",
-    about: "Compares the model's draws with the data through a kernel. Robust, and fits simulators.",
-  },
-  energy: {
-    name: "Energy score",
-    about: "Compares the model's draws with the data by distance, with no length scale to choose.",
-  },
-  beta: {
-    name: "β-divergence",
-    about: "Like the likelihood, but rows that the model finds improbable count for less.",
-  },
-};
+const byName = (choices: Choice[]): Record<string, Choice> =>
+  Object.fromEntries(choices.map((choice) => [choice.name, choice]));
 
-export const learningRates: Record<string, Choice> = {
-  auto: { name: "Automatic", about: "The sandwich adjustment where it is sound, and otherwise the bootstrap." },
-  sandwich: {
-    name: "Sandwich adjustment",
-    about: "Reshapes the posterior to the estimator's sampling variance, in every direction.",
+export const losses = byName(kinds.losses);
+export const samplers = byName(kinds.samplers);
+/** The last two are methods that a result can name, and a job can't. */
+export const learningRates = byName([
+  ...kinds.learningRates,
+  { name: "trace", title: "Trace rule", about: "A rough rate, for where no other method works.", options: [] },
+  {
+    name: "fixed",
+    title: "A fixed number",
+    about: "Your own weight on the loss. A larger one gives a narrower posterior.",
+    options: [],
   },
-  bootstrap: { name: "Bootstrap", about: "Matches the posterior's spread to the minimisers of resampled data." },
-  asymptotic: {
-    name: "Asymptotic",
-    about: "A large-sample formula from the loss's curvature and its gradients' variance.",
-  },
-  matsubara2022: {
-    name: "Matsubara et al. (2022)",
-    about: "The KSD-Bayes paper's rule, as printed. It is never above 1.",
-  },
-  information: {
-    name: "Information matching",
-    about: "Holmes and Walker's power posterior: the worse the model fits, the lower the rate.",
-  },
-  coverage: {
-    name: "Coverage",
-    about: "Searches for the rate at which 95% intervals cover 95% of resamples. The slowest.",
-  },
-  trace: { name: "Trace rule", about: "A rough rate, for where no other method works." },
-  fixed: { name: "A fixed number", about: "Your own weight on the loss. A larger one gives a narrower posterior." },
-};
-
-export const samplers: Record<string, Choice> = {
-  auto: { name: "Automatic", about: "The fastest exact sampler that fits the model and the loss." },
-  nuts: { name: "NUTS", about: "Hamiltonian Monte Carlo. It follows gradients, and copes with many parameters." },
-  mh: { name: "Metropolis-Hastings", about: "An adaptive random walk, for a few parameters." },
-  conjugate: { name: "Conjugate", about: "The loss is quadratic, so the posterior is drawn from directly." },
-  zigzag: { name: "Zig-zag", about: "Exact for a simulated loss, however few the simulations." },
-  "pseudo-marginal": {
-    name: "Pseudo-marginal",
-    about: "Metropolis-Hastings on a simulated loss. Biased when the simulations are few.",
-  },
-};
+]);
 
 export const phases: Record<Progress["phase"], string> = {
   prepare: "Preparing",
@@ -92,7 +33,7 @@ export const phases: Record<Progress["phase"], string> = {
 };
 
 export function nameOf(choices: Record<string, Choice>, key: string | undefined): string {
-  return choices[key ?? ""]?.name ?? key ?? "";
+  return choices[key ?? ""]?.title ?? key ?? "";
 }
 
 export function rateInWords({ calibration, learningRate }: Result): string {

@@ -11,7 +11,7 @@ const dist = (file: string) => join(root, "dist", file);
 
 /** Packages with no inner loops, which are much smaller without inlining. */
 const NOT_INLINED = [
-  ...["calibrate", "fault", "job", "kernel/simd", "lang", "model", "spec", "study"].map(
+  ...["analysis", "calls", "fault", "fit", "kernel/simd", "lang", "model", "sample", "spec"].map(
     (name) => `genbayes/internal/${name}`,
   ),
   ...["encoding/json", "fmt", "os", "reflect", "syscall", "syscall/js", "time"],

@@ -7,14 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"genbayes/internal/fault"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss/rowsum"
 )
-
-// MaxRank limits the rank of a kernel.
-const MaxRank = 5000
 
 // The features of all rows are kept if they are no more numbers than this, and otherwise made tile by tile.
 const mostKeptFeatures = 1 << 22
@@ -41,9 +37,6 @@ type finiteRank struct {
 
 func newFiniteRank(common weighted, b *basis) *finiteRank {
 	p, g := common.Problem, common.Graph
-	if p.Rank > MaxRank {
-		panic(fault.New(fault.Limit, "loss.rank is %d, and the limit is %d.", p.Rank, MaxRank))
-	}
 	l := &finiteRank{weighted: common, waves: p.Kernel.waves(g), scores: newScores(p), keptTile: -1, amplitude: math.Sqrt(2 / float64(p.Rank))}
 	l.waves.positions = slices.Concat(l.waves.positions, p.Covariates)
 	l.positions, l.factors = p.Table.Tabulate(p.Compiler, g, l.waves.positions), p.Table.Tabulate(p.Compiler, g, l.waves.factors)

@@ -53,10 +53,10 @@ type Multiquadric struct {
 }
 
 // NewMultiquadric takes Σ as scale.
-func NewMultiquadric(g *graph.Graph, positions, weights []graph.Node, scale []float64, exponent float64) Multiquadric {
+func NewMultiquadric(g *graph.Graph, positions, weights []graph.Node, scale []float64, exponent float64) (Multiquadric, error) {
 	var factor mat.Cholesky
 	if floats.HasNaN(scale) || math.IsInf(floats.Norm(scale, math.Inf(1)), 1) || !factor.Factorize(mat.NewSymDense(len(positions), scale)) {
-		panic(fault.New(fault.Data, "The columns' covariance can't scale the kernel: there are too few rows, a column is a combination of others, or the values are too large. Set loss.lengthScale."))
+		return Multiquadric{}, fault.New(fault.Data, "The columns' covariance can't scale the kernel: there are too few rows, a column is a combination of others, or the values are too large. Set loss.lengthScale.")
 	}
 	var precision mat.SymDense
 	_ = factor.InverseTo(&precision) // it complains of columns in very different units, which do no harm
@@ -70,7 +70,7 @@ func NewMultiquadric(g *graph.Graph, positions, weights []graph.Node, scale []fl
 		}
 		k.whitened = append(k.whitened, g.Sum(terms...))
 	}
-	return k
+	return k, nil
 }
 
 func (k Multiquadric) features() []graph.Node {

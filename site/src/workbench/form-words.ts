@@ -1,4 +1,5 @@
 // The engine's messages name the keys of a job. In the workbench there are controls for them.
+import { type Choice, learningRates, losses, samplers } from "../words.js";
 
 const controls: Record<string, string> = {
   "data.columns": "the chosen columns",
@@ -9,22 +10,21 @@ const controls: Record<string, string> = {
   "data.header": "“Header row”",
   "data.intercept": "“Add an intercept”",
   "data.transform": "the transform",
-  "learningRate.replicates": "“Resamples”",
-  "loss.exponent": "“Kernel exponent”",
   "loss.kind": "“Loss”",
-  "loss.lengthScale": "“Length scale”",
-  "loss.power": "“Power”",
-  "loss.rank": "“Kernel rank”",
-  "loss.simulations": "“Simulations”",
-  "sampler.blocks": "“Blocks”",
   "sampler.chains": "“Chains”",
   "sampler.draws": "“Draws a chain”",
   "sampler.kind": "“Sampler”",
-  "sampler.spacing": "“Spacing”",
-  "sampler.subsample": "“Rows a proposal”",
-  "sampler.targetAccept": "the NUTS sampler's “Target acceptance”",
   "sampler.warmup": "“Warm-up”",
+  ...optionControls("loss", losses),
+  ...optionControls("learningRate", learningRates),
+  ...optionControls("sampler", samplers),
+  "sampler.targetAccept": "the NUTS sampler's “Target acceptance”",
 };
+
+function optionControls(section: string, choices: Record<string, Choice>): Record<string, string> {
+  const options = Object.values(choices).flatMap((choice) => choice.options.filter((option) => option.title));
+  return Object.fromEntries(options.map(({ key, title }) => [`${section}.${key}`, `“${title}”`]));
+}
 
 export function inFormWords(message: string): string {
   return (

@@ -10,27 +10,19 @@ import type { Store } from "./store.js";
 type NumberKey<T> = { [K in keyof T]-?: NonNullable<T[K]> extends number ? K : never }[keyof T];
 type Setting<T> = [key: NumberKey<T>, label: string, placeholder: string];
 
-const simulations: Setting<LossSpec> = ["simulations", "Simulations", "Automatic"];
-const lengthScale: Setting<LossSpec> = ["lengthScale", "Length scale", "From the data"];
-const lossSettings: Partial<Record<LossKind, Setting<LossSpec>[]>> = {
-  ksd: [lengthScale, ["exponent", "Kernel exponent", "0.5"], ["rank", "Kernel rank", "Full"]],
-  mmd: [lengthScale, simulations],
-  energy: [simulations],
-  beta: [["power", "Power", "0.5"], simulations],
-};
-
 const everySampler: Setting<SamplerSpec>[] = [
   ["chains", "Chains", "4"],
   ["draws", "Draws a chain", "1000"],
   ["warmup", "Warm-up", "Automatic"],
 ];
-const spacing: Setting<SamplerSpec> = ["spacing", "Spacing", "Automatic"];
-const samplerSettings: Partial<Record<SamplerKind, Setting<SamplerSpec>[]>> = {
-  nuts: [["targetAccept", "Target acceptance", "Automatic"]],
-  mh: [spacing],
-  zigzag: [spacing, ["subsample", "Rows a proposal", "Automatic"]],
-  "pseudo-marginal": [spacing, ["blocks", "Blocks", "Automatic"]],
-};
+
+/** The options of a choice that are numbers, and have a control. */
+function settingsOf<T>(choice: Choice | undefined): Setting<T>[] {
+  const shown = choice?.options.filter(({ key, title }) => title && key !== "weight") ?? [];
+  return shown.map((option) => [option.key as NumberKey<T>, option.title, option.default]);
+}
+
+const hasOption = (choice: Choice | undefined, key: string) => choice?.options.some((option) => option.key === key);
 
 function choiceField(
   label: string,
@@ -61,9 +53,9 @@ function lossFields(store: Store, fitting: LossKind[]) {
     <datalist id="weights"><option value="robust"></option></datalist>
     <p class="hint">Type <code>robust</code> to bound the pull of outliers, or an expression in the data.</p>
   </div>`;
-  return html`${choiceField("Loss", kind, fitting, losses, choose)} ${kind === "ksd" ? weight : nothing}
+  return html`${choiceField("Loss", kind, fitting, losses, choose)} ${hasOption(losses[kind], "weight") ? weight : nothing}
     <div class="fields">
-      ${lossSettings[kind]?.map(([key, label, placeholder]) => numberField(label, loss?.[key], placeholder, (value) => edit({ [key]: value })))}
+      ${settingsOf<LossSpec>(losses[kind]).map(([key, label, placeholder]) => numberField(label, loss?.[key], placeholder, (value) => edit({ [key]: value })))}
     </div>`;
 }
 
@@ -80,7 +72,7 @@ function rateFields(store: Store, fitting: string[]) {
   return html`${choiceField("Learning rate", method, ["auto", ...fitting, "fixed"], learningRates, choose)}
     <div class="fields">
       ${typeof rate === "number" ? numberField("Rate", rate, "1", (value) => store.editJob({ learningRate: value ?? 1 })) : nothing}
-      ${method === "bootstrap" || method === "coverage" ? resamples() : nothing}
+      ${method !== "auto" && hasOption(learningRates[method], "replicates") ? resamples() : nothing}
     </div>`;
 }
 
@@ -102,7 +94,7 @@ function samplerFields(store: Store, fitting: SamplerKind[]) {
     <details>
       <summary>Chains, draws and seed</summary>
       <div class="fields">
-        ${[...everySampler, ...(samplerSettings[kind] ?? [])].map(setting)} ${numberField("Seed", seed, "1", (value) => store.editJob({ seed: value }))}
+        ${[...everySampler, ...settingsOf<SamplerSpec>(samplers[kind])].map(setting)} ${numberField("Seed", seed, "1", (value) => store.editJob({ seed: value }))}
       </div>
     </details>`;
 }

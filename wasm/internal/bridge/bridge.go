@@ -10,20 +10,20 @@ import (
 	"runtime"
 	"syscall/js"
 
+	"genbayes/internal/calls"
 	"genbayes/internal/fault"
-	"genbayes/internal/job"
 	"genbayes/wasm/internal/machine"
 )
 
-// Session is the part of *job.Session that the bridge uses.
+// Session is the part of *calls.Worker that the bridge uses.
 type Session interface {
-	Call(method string, args []byte, draws []float64) (job.Reply, error)
+	Call(method string, args []byte, draws []float64) (calls.Reply, error)
 	Task(shared []byte, index int) ([]byte, error)
 	Close()
 }
 
-// Opener has the form of job.Open.
-type Opener func(text, data []byte, host job.Host) (Session, error)
+// Opener has the form of calls.Open.
+type Opener func(text, data []byte, host calls.Host) (Session, error)
 
 // ballast is held but never touched. Go collects when its heap has doubled, and slowly in
 // WebAssembly, so this spaces out the collections of small jobs and costs large ones little.
@@ -32,7 +32,7 @@ const ballast = 16 << 20
 type bridge struct {
 	port     js.Value
 	open     Opener
-	host     job.Host
+	host     calls.Host
 	session  Session
 	openErr  error
 	shared   []byte
@@ -48,7 +48,7 @@ func Serve(open Opener) {
 
 	b := &bridge{port: js.Global().Get("genbayesPort"), open: open, gathered: make(chan js.Value, 1)}
 	b.progress.send = func(text []byte) { b.send("progress", message{"progress": string(text)}, nil) }
-	b.host = job.Host{Spread: b.spread}
+	b.host = calls.Host{Spread: b.spread}
 	if b.port.Get("simd").Bool() {
 		b.host.Machine = machine.New()
 	}
@@ -93,7 +93,7 @@ func (b *bridge) close() {
 
 func (b *bridge) call(method string, args []byte, draws []float64) {
 	b.progress.begin("")
-	reply, err := job.Reply{}, b.openErr
+	reply, err := calls.Reply{}, b.openErr
 	if err == nil {
 		reply, err = b.session.Call(method, args, draws)
 	}

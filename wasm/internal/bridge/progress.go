@@ -6,7 +6,7 @@ import (
 	"encoding/json"
 	"time"
 
-	"genbayes/internal/job"
+	"genbayes/internal/tasks"
 )
 
 const reportEvery = 40 * time.Millisecond
@@ -18,7 +18,7 @@ type reporter struct {
 	taskPhase string
 	tasksDone int
 
-	latest job.Progress
+	latest tasks.Progress
 	unsent bool
 	sentAt time.Time
 }
@@ -27,7 +27,7 @@ func (r *reporter) begin(taskPhase string) {
 	*r = reporter{send: r.send, taskPhase: taskPhase, sentAt: time.Now()}
 }
 
-func (r *reporter) report(p job.Progress) {
+func (r *reporter) report(p tasks.Progress) {
 	if r.taskPhase != "" && p.Phase != r.taskPhase {
 		return // a helper is preparing what the lead has already reported
 	}
@@ -38,7 +38,7 @@ func (r *reporter) report(p job.Progress) {
 	r.latest.Phase, r.latest.Fraction, r.unsent = p.Phase, float64(r.tasksDone)+min(max(p.Fraction, 0), 1), true
 	if p.Trace != nil {
 		if r.latest.Trace == nil {
-			r.latest.Trace = &job.Trace{Chain: p.Trace.Chain, Values: map[string][]float64{}, Labels: p.Trace.Labels}
+			r.latest.Trace = &tasks.Trace{Chain: p.Trace.Chain, Values: map[string][]float64{}, Labels: p.Trace.Labels}
 		}
 		for name, values := range p.Trace.Values {
 			r.latest.Trace.Values[name] = append(r.latest.Trace.Values[name], values...)

@@ -12,7 +12,8 @@ import (
 	"slices"
 	"time"
 
-	"genbayes/internal/job"
+	"genbayes/internal/calls"
+	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 	"genbayes/wasm/internal/machine"
 )
@@ -36,12 +37,12 @@ func must[T any](value T, err error) T {
 func main() {
 	var o order
 	must(0, json.Unmarshal(must(os.ReadFile(os.Args[1])), &o))
-	var host job.Host
+	var host calls.Host
 	if !o.Portable {
 		host.Machine = machine.New()
 	}
-	l, theta, err := must(job.Open(o.Job, []byte(o.Data), host)).Probe(o.Params)
-	must(0, err)
+	p := must(must(calls.Open(o.Job, []byte(o.Data), host)).Problem())
+	l, theta := p.Loss, must(problem.Working(p.Model, o.Params))
 	grad, value := make([]float64, len(theta)), 0.0
 	// The browser optimises code in the background once it is hot, so the fastest of several rounds counts.
 	var rounds []float64

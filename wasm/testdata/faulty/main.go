@@ -9,8 +9,9 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"genbayes/internal/calls"
 	"genbayes/internal/fault"
-	"genbayes/internal/job"
+	"genbayes/internal/tasks"
 	"genbayes/wasm/internal/bridge"
 )
 
@@ -23,7 +24,7 @@ type order struct {
 
 type session struct {
 	name string
-	host job.Host
+	host calls.Host
 }
 
 var (
@@ -33,13 +34,13 @@ var (
 )
 
 func main() {
-	bridge.Serve(func(text, data []byte, host job.Host) (bridge.Session, error) {
+	bridge.Serve(func(text, data []byte, host calls.Host) (bridge.Session, error) {
 		if string(text) == "refuse" {
 			return nil, &fault.Error{Code: fault.Syntax, Message: "refused", Line: 2, Column: 3}
 		}
 		openSessions++
 		if host.Progress == nil {
-			host.Progress = func(job.Progress) {}
+			host.Progress = func(tasks.Progress) {}
 		}
 		return &session{string(text) + string(data), host}, nil
 	})
@@ -47,27 +48,27 @@ func main() {
 
 func (s *session) Close() { openSessions-- }
 
-func (s *session) Call(_ string, args []byte, draws []float64) (job.Reply, error) {
+func (s *session) Call(_ string, args []byte, draws []float64) (calls.Reply, error) {
 	var o order
 	if err := json.Unmarshal(args, &o); err != nil {
-		return job.Reply{}, err
+		return calls.Reply{}, err
 	}
-	s.host.Progress(job.Progress{Phase: "prepare"})
+	s.host.Progress(tasks.Progress{Phase: "prepare"})
 	if o.Tasks == 0 {
 		if err := s.do(o.Do, 0); err != nil {
-			return job.Reply{}, err
+			return calls.Reply{}, err
 		}
 	}
 	outputs, err := s.host.Spread("sample", args, o.Tasks)
 	if err != nil {
-		return job.Reply{}, err
+		return calls.Reply{}, err
 	}
 	tasks := make([]json.RawMessage, len(outputs))
 	for i, output := range outputs {
 		tasks[i] = output
 	}
 	text, err := json.Marshal(map[string]any{"worker": worker, "openSessions": openSessions, "tasks": tasks})
-	return job.Reply{JSON: text, Draws: draws}, err
+	return calls.Reply{JSON: text, Draws: draws}, err
 }
 
 func (s *session) Task(shared []byte, index int) ([]byte, error) {
@@ -76,7 +77,7 @@ func (s *session) Task(shared []byte, index int) ([]byte, error) {
 		return nil, err
 	}
 	for start := time.Now(); time.Since(start) < time.Duration(o.Milliseconds)*time.Millisecond; {
-		s.host.Progress(job.Progress{Phase: "sample", Fraction: time.Since(start).Seconds() * 1000 / float64(o.Milliseconds+1)})
+		s.host.Progress(tasks.Progress{Phase: "sample", Fraction: time.Since(start).Seconds() * 1000 / float64(o.Milliseconds+1)})
 	}
 	if index >= o.From {
 		if err := s.do(o.Do, index); err != nil {
@@ -96,7 +97,7 @@ func (s *session) do(what string, index int) error {
 		return fmt.Errorf("came back from depth %d", descend(0))
 	case "hang":
 		for {
-			s.host.Progress(job.Progress{Phase: "sample"})
+			s.host.Progress(tasks.Progress{Phase: "sample"})
 		}
 	case "bloat":
 		hoard = append(hoard, make([]byte, 300<<20))
@@ -109,8 +110,8 @@ func (s *session) do(what string, index int) error {
 		return err
 	case "trace":
 		for draw := range 1000 {
-			trace := &job.Trace{Chain: index, Values: map[string][]float64{"a": {float64(draw)}}}
-			s.host.Progress(job.Progress{Phase: "sample", Fraction: float64(draw) / 1000, Trace: trace})
+			trace := &tasks.Trace{Chain: index, Values: map[string][]float64{"a": {float64(draw)}}}
+			s.host.Progress(tasks.Progress{Phase: "sample", Fraction: float64(draw) / 1000, Trace: trace})
 		}
 	}
 	return nil

@@ -1,0 +1,87 @@
+package fit
+
+import (
+	"slices"
+
+	"genbayes/internal/calibrate"
+	"genbayes/internal/fault"
+	"genbayes/internal/loss"
+	"genbayes/internal/model"
+	"genbayes/internal/problem"
+	"genbayes/internal/sample"
+	"genbayes/internal/spec"
+)
+
+// Catalogue describes the three tables of kinds.
+type Catalogue struct {
+	Losses        []spec.Choice `json:"losses"`
+	LearningRates []spec.Choice `json:"learningRates"`
+	Samplers      []spec.Choice `json:"samplers"`
+}
+
+// Kinds returns every word that a job can choose its methods by.
+func Kinds() Catalogue {
+	return Catalogue{
+		Losses:        spec.Choices(loss.Kinds()),
+		LearningRates: spec.Choices(calibrate.Kinds()),
+		Samplers:      slices.Insert(spec.Choices(sample.Kinds()), 0, sample.Auto),
+	}
+}
+
+// Parse reads a job strictly, the names of its kinds included.
+func Parse(text []byte) (spec.Job, error) {
+	job, err := spec.Decode(text)
+	known := Kinds()
+	for _, word := range []struct {
+		key, name string
+		choices   []spec.Choice
+	}{
+		{"loss.kind", job.Loss.Kind, known.Losses},
+		{"learningRate.method", job.LearningRate.Method, known.LearningRates},
+		{"sampler.kind", job.Sampler.Kind, known.Samplers},
+	} {
+		if err == nil && word.name != "" {
+			_, err = spec.Find(word.choices, word.key, word.name)
+		}
+	}
+	return job, err
+}
+
+// Resolved is a job with its kinds chosen, and with the defaults that need no data.
+type Resolved struct {
+	Job     spec.Job
+	Loss    loss.Kind
+	Method  calibrate.Method
+	Sampler sample.Sampler
+	// Reach is the furthest stage that the job allows. A call that stops before sampling needs no valid sampler.
+	Reach Stage
+}
+
+// Resolve chooses a job's kinds. With an error, it still returns those that come before the one at fault.
+func Resolve(job spec.Job, m *model.Model) (r Resolved, err error) {
+	r.Job = job
+	r.Job.Version, r.Job.Seed = spec.Version, new(int64(problem.SeedOf(job)))
+	if r.Loss, err = loss.Resolve(m, job.Loss); err != nil {
+		return r, err
+	}
+	r.Job.Loss.Kind, r.Reach = r.Loss.Name, Compiled
+	if r.Method, err = calibrate.Resolve(m, r.Loss.Name, job.LearningRate); err != nil {
+		return r, err
+	}
+	r.Job.LearningRate, r.Reach = r.Method.Options, Calibrated
+	if r.Sampler, err = sample.Resolve(r.SamplerRequest(m)); err != nil {
+		return r, err
+	}
+	r.Job.Sampler, r.Reach = r.Sampler.Options, Finished
+	return r, nil
+}
+
+// SamplerRequest returns what the job's sampler is chosen by.
+func (r Resolved) SamplerRequest(m *model.Model) sample.Request {
+	return sample.Request{Model: m, Loss: r.Loss, LossOptions: r.Job.Loss, Options: r.Job.Sampler}
+}
+
+// Warnings name what the job asks for to no effect.
+func (r Resolved) Warnings() []fault.Warning {
+	return slices.Concat(r.Method.Warnings, r.Sampler.Warnings)
+}

@@ -1,0 +1,173 @@
+package geometry
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/loss"
+	"genbayes/internal/minimise"
+	"genbayes/internal/model"
+	"genbayes/internal/problem"
+	"genbayes/internal/target"
+)
+
+// A mode whose log density is lower than the highest's by this much holds too little mass to send a chain to.
+const negligibleMode = 3
+
+// Laplace is a rough picture of the posterior in unconstrained space, for samplers to start from.
+type Laplace struct {
+	Charts []model.Chart
+	// Modes holds those that were found of nearly the greatest height, the highest first.
+	Modes [][]float64
+	// Covariance is at the highest: a matrix, or only its diagonal.
+	Covariance []float64
+	// AgainstBound says that some parameter's posterior is densest at its bound.
+	AgainstBound bool
+}
+
+// Posterior is prior × exp(−Rate × Loss).
+type Posterior struct {
+	Loss target.Func
+	Rate float64
+	// Local says that the loss was adjusted around its minimiser, and means nothing at other modes.
+	Local bool
+}
+
+// Approximate looks for a posterior's modes, and chooses each parameter's scale. With rootScale, it may choose that one too.
+func Approximate(p *problem.Problem, g Geometry, posterior Posterior, rootScale bool) (Laplace, error) {
+	p.Pool.Report.At("minimise", 0)
+	plain := NewSpace(p, PlainCharts(p))
+	energy := plain.Energy(posterior.Loss, posterior.Rate)
+	modes, err := findModes(p, plain, posterior, modeStarts(p, g, plain, energy, posterior.Local))
+	if err != nil {
+		return Laplace{}, err
+	}
+	highest := modes[0]
+	var a Laplace
+	a.Charts, a.AgainstBound = chooseScales(p, plain, energy, highest, rootScale)
+	for _, mode := range modes {
+		a.Modes = append(a.Modes, Unconstrain(a.Charts, plain.Constrain(mode.X)))
+	}
+	if !slices.Equal(a.Charts, plain.Charts) {
+		again, err := findModes(p, NewSpace(p, a.Charts), posterior, a.Modes[:1])
+		if err != nil {
+			return Laplace{}, err
+		}
+		highest = again[0]
+	}
+	a.Modes[0], a.Covariance = highest.X, covarianceAt(highest)
+	return a, nil
+}
+
+// modeStarts returns as many starts as are cheap, with the minimiser among them if it is the most promising.
+func modeStarts(p *problem.Problem, g Geometry, sp *Space, energy target.Func, local bool) (starts [][]float64) {
+	const mostSearches = 4
+	searches := int(max(1, min(mostSearches, searchBudget/(p.Cost()*float64(50+3*len(p.Bounds))))))
+	for _, start := range g.Starts[:min(searches, len(g.Starts))] {
+		starts = append(starts, sp.Unconstrain(start))
+	}
+	minimiser := g.InsideMinimiser(p)
+	if minimiser == nil {
+		return starts
+	}
+	known := [][]float64{sp.Unconstrain(minimiser)}
+	if local {
+		return known
+	}
+	if energy(known[0], nil) < energy(starts[0], nil) {
+		return append(known, starts[:len(starts)-1]...)
+	}
+	return starts
+}
+
+// findModes returns those that are worth a chain, the highest first.
+func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]float64) (modes []minimise.Result, _ error) {
+	energy, escape := sp.Energy(posterior.Loss, posterior.Rate), starts[0]
+	for _, start := range starts {
+		switch found := findMode(p, energy, start, posterior.Rate); found.Status {
+		case minimise.Diverged:
+			escape = found.X
+		case minimise.Undefined:
+		default:
+			modes = append(modes, found)
+		}
+	}
+	if modes == nil {
+		return nil, Unbounded(p, NoPosterior, slices.Clone(sp.Constrain(escape)))
+	}
+	slices.SortStableFunc(modes, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
+	lowest := modes[0].Value
+	return slices.DeleteFunc(modes, func(mode minimise.Result) bool { return mode.Value > lowest+negligibleMode }), nil
+}
+
+// findMode goes near enough to a minimum of energy for a sampler to start there.
+func findMode(p *problem.Problem, energy target.Func, start []float64, rate float64) minimise.Result {
+	if len(start) <= minimise.MaxDense {
+		return minimise.Minimise(energy, start, nil, minimise.Options{Local: true, Tolerance: 1e-3})
+	}
+	// With no Hessian, a fall without limit is slow. It shows as a round that ends far below the first.
+	const rounds, farBelow = 6, 3
+	o := minimise.Options{Local: true, Tolerance: 0.01, MaxEvaluations: 300}
+	found := minimise.Minimise(energy, start, nil, o)
+	usual := rate * p.Observations() * float64(len(p.Model.Data))
+	floor := found.Value - farBelow*(math.Abs(found.Value)+usual)
+	for round := 1; round < rounds && found.Status != minimise.Converged && found.Status != minimise.Diverged; round++ {
+		p.Pool.Report.At("minimise", float64(round)/rounds)
+		found = minimise.Minimise(energy, found.X, nil, o)
+		if found.Status != minimise.Converged && found.Value < floor && p.Kind.Fall(p.Model) != loss.Bounded {
+			found.Status = minimise.Diverged
+		}
+	}
+	return found
+}
+
+func covarianceAt(mode minimise.Result) []float64 {
+	if mode.Hessian != nil {
+		if _, inverse := Invert(mat.NewSymDense(len(mode.X), mode.Hessian)); inverse != nil {
+			return Entries(inverse)
+		}
+	}
+	variances := slices.Repeat([]float64{1}, len(mode.X))
+	for j, curvature := range mode.Curvature {
+		if curvature > 0 && !math.IsInf(curvature, 0) {
+			variances[j] = 1 / curvature
+		}
+	}
+	return variances
+}
+
+// Start returns a chain's first point: a draw from the normal about one of the modes, pulled in while the density there is far lower than a normal's.
+func (a Laplace) Start(chain int, logDensity target.Func, rng *rand.Rand) []float64 {
+	mode := a.Modes[chain%len(a.Modes)]
+	offset, point := a.drawOffset(rng), make([]float64, len(mode))
+	lowest := logDensity(mode, nil) - 10 - 2*float64(len(mode))
+	for scale := 1.0; scale > 1e-6; scale /= 2 {
+		floats.AddScaledTo(point, mode, scale, offset)
+		if logDensity(point, nil) > lowest {
+			return point
+		}
+	}
+	return mode
+}
+
+func (a Laplace) drawOffset(rng *rand.Rand) []float64 {
+	count := len(a.Charts)
+	normals, offset := make([]float64, count), make([]float64, count)
+	for j := range normals {
+		normals[j] = rng.NormFloat64()
+	}
+	var factor mat.Cholesky
+	if len(a.Covariance) == count {
+		for j, variance := range a.Covariance {
+			offset[j] = normals[j] * math.Sqrt(variance)
+		}
+	} else if factor.Factorize(mat.NewSymDense(count, a.Covariance)) {
+		mat.NewVecDense(count, offset).MulVec(factor.RawU().T(), mat.NewVecDense(count, normals))
+	}
+	return offset
+}

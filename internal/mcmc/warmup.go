@@ -1,0 +1,142 @@
+package mcmc
+
+import "math"
+
+const defaultTargetAccept = 0.8
+
+// warmUp refits the metric at the end of each of a series of growing windows,
+// and leaves the last seventh of the iterations to the step size alone.
+func (s *nuts) warmUp(o Options, chain *Chain) {
+	steps := tuner{goal: o.TargetAccept}
+	if steps.goal == 0 {
+		steps.goal = defaultTargetAccept
+	}
+	s.findStep()
+	steps.restart(s.step)
+	ends := windowEnds(6, o.Warmup-o.Warmup/7)
+	w := newWindow(len(o.Start))
+	for i := range o.Warmup {
+		deepest := deepestTree
+		if i < o.Warmup/5 {
+			deepest = deepestEarlyTree
+		}
+		s.transition(deepest)
+		s.step = steps.update(s.acceptance())
+		if len(ends) > 0 {
+			w.add(s.current.y, s.current.force, ends[0]-i)
+			if i+1 == ends[0] {
+				ends = ends[1:]
+				w.centre()
+				s.metric.refit(w, i < o.Warmup/5)
+				w.empty()
+				s.moveOrigin(s.current.x)
+				s.step = steps.settled()
+				s.findStep()
+				steps.restart(s.step)
+			}
+		}
+		o.record(chain, i, nil)
+	}
+	s.step = steps.settled()
+}
+
+// findStep doubles or halves the step until one leapfrog is accepted about half the time.
+func (s *nuts) findStep() {
+	const mostTries = 200
+	accepts := func(step float64) bool {
+		s.refreshMomentum()
+		p, energy := s.leapfrog(s.current, step)
+		s.drop(p)
+		return finite(energy) && energy-s.startEnergy < math.Ln2
+	}
+	tries := 0
+	for ; tries < mostTries && !accepts(s.step); tries++ {
+		s.step /= 2
+	}
+	// Only a step that is far too short is lengthened: one lucky leapfrog says little.
+	for ; tries < mostTries && accepts(4*s.step); tries++ {
+		s.step *= 2
+	}
+}
+
+// window holds whitened draws, and the gradients at them.
+type window struct {
+	dimension     int
+	draws, forces [][]float64
+}
+
+func newWindow(dimension int) *window { return &window{dimension: dimension} }
+
+// add keeps a draw if it is among the window's last few hundred, which bounds the memory.
+func (w *window) add(y, force []float64, left int) {
+	const longest = 600
+	if left <= longest {
+		w.draws, w.forces = appendCopy(w.draws, y), appendCopy(w.forces, force)
+	}
+}
+
+// appendCopy reuses the vector that an earlier window left past the end of the list.
+func appendCopy(list [][]float64, v []float64) [][]float64 {
+	var spare []float64
+	if len(list) < cap(list) {
+		spare = list[:len(list)+1][len(list)]
+	}
+	if spare == nil {
+		spare = make([]float64, len(v))
+	}
+	copy(spare, v)
+	return append(list, spare)
+}
+
+func (w *window) empty() { w.draws, w.forces = w.draws[:0], w.forces[:0] }
+
+func (w *window) centre() {
+	centre(w.draws)
+	centre(w.forces)
+}
+
+func centre(vectors [][]float64) {
+	mean := make([]float64, len(vectors[0]))
+	for _, v := range vectors {
+		for i, value := range v {
+			mean[i] += value / float64(len(vectors))
+		}
+	}
+	for _, v := range vectors {
+		for i := range v {
+			v[i] -= mean[i]
+		}
+	}
+}
+
+// balance rescales each coordinate until its draws and its gradients vary equally, and returns
+// the scales. For independent normal coordinates they are the sds, from as few as two draws.
+func (w *window) balance() []float64 {
+	scales, forces := make([]float64, w.dimension), make([]float64, w.dimension)
+	for k, y := range w.draws {
+		for i, f := range w.forces[k] {
+			scales[i] += y[i] * y[i]
+			forces[i] += f * f
+		}
+	}
+	for i := range scales {
+		scales[i] = balancedScale(scales[i], forces[i])
+	}
+	for k, y := range w.draws {
+		for i, scale := range scales {
+			y[i] /= scale
+			w.forces[k][i] *= scale
+		}
+	}
+	return scales
+}
+
+// balancedScale takes the sums of squares of draws and of gradients along one direction.
+func balancedScale(draws, forces float64) float64 {
+	// Where the log density is nearly straight, the gradient hardly varies and the ratio means little.
+	const mostGrowth = 100
+	if scale := math.Sqrt(math.Sqrt(draws / forces)); scale > 0 && finite(scale) {
+		return min(scale, mostGrowth)
+	}
+	return 1
+}

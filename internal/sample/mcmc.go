@@ -1,0 +1,100 @@
+package sample
+
+import (
+	"cmp"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/estimate"
+	"genbayes/internal/fault"
+	"genbayes/internal/geometry"
+	"genbayes/internal/mcmc"
+	"genbayes/internal/problem"
+	"genbayes/internal/spec"
+	"genbayes/internal/target"
+	"genbayes/internal/tasks"
+)
+
+const nutsName = "nuts"
+
+func nuts() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: nutsName, Title: "NUTS", Options: []spec.Option{metricOption, acceptOption},
+			About: "Hamiltonian Monte Carlo. It follows gradients, and copes with many parameters."},
+		Needs: needsFixedLoss, Prepare: prepareMCMC, Start: startMCMC(mcmc.NUTS),
+	}
+}
+
+func metropolis() Kind {
+	return Kind{
+		Choice: spec.Choice{Name: "mh", Title: "Metropolis-Hastings", Options: []spec.Option{metricOption, acceptOption, spacingOption},
+			About: "An adaptive random walk, for a few parameters."},
+		Needs: needsFixedLoss, Prepare: prepareMCMC, Start: startMCMC(mcmc.Metropolis),
+	}
+}
+
+// needsFixedLoss is for the samplers that take a loss as a function. Without a closed form they get its estimate from fixed draws.
+func needsFixedLoss(r Request) string {
+	if r.LossOptions.Simulations > 0 {
+		return "a loss that doesn't change from one step to the next, and loss.simulations asks for fresh draws"
+	}
+	return ""
+}
+
+func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
+	const stepsForNUTS, stepOverhead = 8, 10_000
+	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
+		return Prepared{}, err
+	}
+	if plan.AgainstBound && plan.Options.Kind == nutsName {
+		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
+		plan.Options.TargetAccept = cmp.Or(plan.Options.TargetAccept, 0.94)
+	}
+	plan.Options = withDefaults(plan.Options, len(p.Bounds))
+	step := p.Cost() + stepOverhead + 500*float64(len(p.Bounds))
+	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * step}, nil
+}
+
+// startMCMC runs an algorithm in unconstrained space.
+func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain, error)) func(*problem.Problem, Plan) (ChainFunc, error) {
+	return func(p *problem.Problem, plan Plan) (ChainFunc, error) {
+		sp := geometry.NewSpace(p, plan.Charts)
+		logDensity := sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
+			o := plan.chainOptions(p)
+			o.Start, o.OnDraw = plan.Start(index, logDensity, rng), watch(p, sp, index, reportInterval(p), report)
+			run, err := algorithm(logDensity, o, rng)
+			chain := Chain{
+				Draws: constrainAll(sp, run.Draws), Gradients: run.Gradients, DepthLimitHits: run.DepthLimitHits,
+				StepSize: run.StepSize, Acceptance: run.Acceptance, Metric: run.Metric,
+			}
+			if plan.Options.Kind == nutsName {
+				chain.Divergences = &run.Divergences
+			}
+			if p.Simulated && !fineGrid(p, logDensity, o.Start, plan.Covariance) {
+				chain.Warnings = append(chain.Warnings, fault.Warn("fixed-draws", "The loss has no closed form, and this sampler used one fixed set of the model's draws "+
+					"in its place, so the posterior is approximate. Change the seed to see by how much. The zigzag sampler is exact, where it can run."))
+			}
+			return chain, err
+		}, nil
+	}
+}
+
+// fineGrid reports whether the fixed draws are a grid whose place doesn't move the posterior from near u.
+func fineGrid(p *problem.Problem, logDensity target.Func, u, covariance []float64) bool {
+	const unseen = 0.05 // posterior sds
+	grid, ok := p.Loss.(*estimate.Quadrature)
+	if !ok || len(covariance) != len(u)*len(u) {
+		return false
+	}
+	staggered, plain := make([]float64, len(u)), make([]float64, len(u))
+	grid.Stagger(0.5)
+	logDensity(u, staggered)
+	grid.Stagger(0)
+	logDensity(u, plain)
+	floats.Sub(staggered, plain)
+	change := mat.NewVecDense(len(u), staggered)
+	return mat.Inner(change, mat.NewSymDense(len(u), covariance), change) < 4*unseen*unseen // the two grids err in opposite ways
+}
