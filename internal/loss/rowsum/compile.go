@@ -46,11 +46,11 @@ func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, t
 	var coefficients graph.Numbering
 	for _, group := range groupEqual(instances) {
 		if merged := s.merge(group, columns); merged != nil {
-			s.add(merged, group[0], columns, &coefficients)
+			s.add(g, merged, group[0], columns, &coefficients)
 			continue
 		}
 		for _, in := range group {
-			s.add(&part{features: lookUp(columns, in.features)}, in, columns, &coefficients)
+			s.add(g, &part{features: lookUp(columns, in.features)}, in, columns, &coefficients)
 		}
 	}
 	s.couple(&coefficients)
@@ -73,6 +73,9 @@ func (s *Sum) instances(g *graph.Graph, terms []graph.Node, matrices bool) ([]in
 		for _, l := range instances[i].linears {
 			for _, n := range l.features {
 				features.Number(n)
+			}
+			for _, c := range l.choices {
+				features.Number(c.index)
 			}
 		}
 	}
@@ -151,7 +154,7 @@ func (s *Sum) merge(group []instance, columns *columnsByNode) *part {
 	return merged
 }
 
-func (s *Sum) add(p *part, in instance, columns *columnsByNode, coefficients *graph.Numbering) {
+func (s *Sum) add(g *graph.Graph, p *part, in instance, columns *columnsByNode, coefficients *graph.Numbering) {
 	number := func(nodes []graph.Node) []int32 {
 		numbers := make([]int32, len(nodes))
 		for i, n := range nodes {
@@ -161,7 +164,11 @@ func (s *Sum) add(p *part, in instance, columns *columnsByNode, coefficients *gr
 	}
 	p.template, p.uniforms = in.template, number(in.uniforms)
 	for _, l := range in.linears {
-		p.linears = append(p.linears, matrix{number(l.coefficients), lookUp(columns, l.features)})
+		m := matrix{coefficients: number(l.coefficients), features: lookUp(columns, l.features)}
+		for _, c := range l.choices {
+			m.lookups = append(m.lookups, c.lookUp(g, columns.At(c.index), coefficients))
+		}
+		p.linears = append(p.linears, m)
 	}
 	if p.cellOf != nil {
 		s.merged = append(s.merged, p)
@@ -179,7 +186,7 @@ func (s *Sum) allocate() {
 		}
 		work := 3 * len(p.template.shapes.g.Order([]graph.Node{p.template.root}, nil))
 		for _, m := range p.linears {
-			widest, work = max(widest, len(m.features)), work+4*len(m.features)
+			widest, work = max(widest, len(m.features)), work+4*len(m.features)+8*len(m.lookups)
 		}
 		rows := len(s.Table.Weights)
 		if p.cellOf != nil {

@@ -14,7 +14,8 @@ const wideLinear = 8
 func (s *Sum) couple(coefficients *graph.Numbering) {
 	for i := 0; i+1 < len(s.plain); i++ {
 		p, q := s.plain[i], s.plain[i+1]
-		if len(p.linears) != 1 || len(q.linears) != 1 || len(p.linears[0].features) < wideLinear || len(s.Table.Weights) == 0 {
+		if len(p.linears) != 1 || len(q.linears) != 1 || len(p.linears[0].features) < wideLinear || len(s.Table.Weights) == 0 ||
+			p.linears[0].lookups != nil || q.linears[0].lookups != nil {
 			continue
 		}
 		features, places := union(p.linears[0].features, q.linears[0].features)
@@ -26,7 +27,7 @@ func (s *Sum) couple(coefficients *graph.Numbering) {
 			for j, place := range places[k] {
 				padded[place] = m.coefficients[j]
 			}
-			*m = matrix{padded, features}
+			*m = matrix{coefficients: padded, features: features}
 		}
 		p.leads = true
 		i++

@@ -38,6 +38,9 @@ func (s *Sum) piece(g *graph.Graph, p *part, weights []float64) Piece {
 		for j, k := range m.coefficients {
 			products[j] = g.Mul(s.coefficientNodes[k], column(m.features[j]))
 		}
+		for _, lookup := range m.lookups {
+			products = append(products, s.chosen(g, lookup, column))
+		}
 		copies.Set(shapes.linears[i], g.Apply(graph.Hold, g.Add(products...)))
 	}
 	for _, n := range shapes.g.Order([]graph.Node{p.template.root}, copies.Has) {

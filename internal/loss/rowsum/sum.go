@@ -32,6 +32,8 @@ type Sum struct {
 type matrix struct {
 	coefficients []int32
 	features     [][]float64
+	// Each lookup adds one more coefficient to each row, and gives its number.
+	lookups [][]int32
 }
 
 // part is one term over the table's rows, or many equal terms over their distinct cells.
@@ -142,7 +144,17 @@ func (s *Sum) prepare(p *part, first int, lead []float64) [][]float64 {
 	rows := len(lead)
 	for i := range p.linears {
 		m := &p.linears[i]
-		s.compiler.Combine(s.linears[i][:rows], s.from(m.features, first, rows), s.gather(m.coefficients))
+		linear := s.linears[i][:rows]
+		if len(m.features) == 0 {
+			clear(linear)
+		} else {
+			s.compiler.Combine(linear, s.from(m.features, first, rows), s.gather(m.coefficients))
+		}
+		for _, lookup := range m.lookups {
+			for row, k := range lookup[first : first+rows] {
+				linear[row] += s.values[k]
+			}
+		}
 		p.columns[1+i] = s.linears[i]
 	}
 	return s.loopColumns(p, first, lead)
@@ -175,8 +187,13 @@ func (s *Sum) evalPart(p *part, first int, weights, seeds []float64, withGradien
 	for i := 0; withGradient && i < len(p.linears); i++ {
 		m := &p.linears[i]
 		s.few[0] = s.slopes[i][:rows]
-		s.compiler.Dots(s.totals, s.few[:1], s.from(m.features, first, rows))
-		scatter(seeds, m.coefficients, s.totals)
+		if len(m.features) > 0 {
+			s.compiler.Dots(s.totals, s.few[:1], s.from(m.features, first, rows))
+			scatter(seeds, m.coefficients, s.totals)
+		}
+		for _, lookup := range m.lookups {
+			scatter(seeds, lookup[first:first+rows], s.few[0])
+		}
 	}
 	return value
 }

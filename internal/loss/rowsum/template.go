@@ -8,8 +8,11 @@ import (
 // A sum of this many coefficient × feature products runs as a matrix product, not as straight-line code.
 const longLinear = 4
 
-// linear is Σ coefficients[k] × features[k].
-type linear struct{ coefficients, features []graph.Node }
+// linear is Σ coefficients[k] × features[k], plus its choices.
+type linear struct {
+	coefficients, features []graph.Node
+	choices                []choice
+}
 
 // instance is one term: a template, and the nodes that fill its slots.
 type instance struct {
@@ -136,6 +139,7 @@ func (l *lifter) sum(n graph.Node) graph.Node {
 	if l.matrices && len(products) >= longLinear {
 		number := l.known.Number(from.Sum(products...))
 		if int(number) == len(l.found) {
+			own.takeChoices(from)
 			l.found = append(l.found, own)
 		}
 		return l.g.Add(append(parts, l.slot(&l.linears, number))...)
