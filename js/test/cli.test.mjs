@@ -7,6 +7,7 @@ import { join, parse } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { createEngine, parseResult } from "genbayes";
+import { serve, serveNear } from "../src/cli/serve.ts";
 import { COUNTS, conjugateJob, countsJob, endlessJob } from "./jobs.mjs";
 
 const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
@@ -169,4 +170,20 @@ test("serve gives the site's files, and no others", async (t) => {
   );
   for (const path of ["none", "..%2f..%2fpackage.json", "%"]) assert.equal((await fetch(url + path)).status, 404);
   assert.match(genbayes(`serve --port ${new URL(url).port}`).stderr, /in use/);
+});
+
+test("when the usual port is taken, serve takes the same next one each time, and says where the saved work is", async (t) => {
+  const taken = await serve(cwd);
+  t.after(() => taken.close());
+  const usual = Number(new URL(taken.url).port);
+  const startAndStop = async () => {
+    const server = await serveNear(cwd, usual);
+    await server.close();
+    return { port: Number(new URL(server.url).port), note: server.note };
+  };
+  const first = await startAndStop();
+  assert.match(first.note, new RegExp(`saved on ${usual} .*--port ${first.port}`));
+  assert.deepEqual(await startAndStop(), first);
+  await taken.close();
+  assert.deepEqual(await startAndStop(), { port: usual, note: undefined });
 });

@@ -25,7 +25,7 @@ Output and running
   --kernel simd|portable
 
 Options of serve
-  --port N                    the default is 8080, or any free port if that is taken
+  --port N                    the default is 8080, or the next free port if that is taken
   --no-open                   only print the address
 
 A job or a data file named - is read from standard input.

@@ -9,7 +9,7 @@ import { createEngine, type EngineOptions, type Result } from "../node.js";
 import { HELP, UsageError } from "./help.js";
 import { assembleJob, JOB_OPTIONS } from "./job-file.js";
 import { checkWritable, resultText, writeResult } from "./output.js";
-import { serve } from "./serve.js";
+import { serve, serveNear } from "./serve.js";
 import { clearProgress, printable, showProgress, summaryText } from "./terminal.js";
 
 const text = { type: "string" } as const;
@@ -80,12 +80,13 @@ async function serveWorkbench(args: string[]): Promise<void> {
   const port = Number(values.port ?? 8080);
   if (!Number.isInteger(port) || port < 0 || port > 65535) throw new UsageError("--port takes a number up to 65535.");
   const site = fileURLToPath(new URL("../build/site", import.meta.url));
-  const { url } = await serve(site, { port }).catch((error) => {
+  const starting = values.port === undefined ? serveNear(site, port) : serve(site, { port });
+  const { url, note } = await starting.catch((error) => {
     if (error.code !== "EADDRINUSE") throw error;
-    if (values.port === undefined) return serve(site);
     throw new Error(`Port ${port} is in use. Choose another with --port.`);
   });
   console.log(`The workbench is at ${url}`);
+  if (note) say(note);
   say("Press Ctrl-C to stop.");
   if (values["no-open"] || !process.stdout.isTTY) return;
   const opener = process.platform === "darwin" ? "open" : process.platform === "win32" ? "explorer" : "xdg-open";

@@ -46,6 +46,8 @@ export interface ServeOptions {
 export interface Server {
   /** Ends in a slash. */
   url: string;
+  /** Something that the user should know about this address. */
+  note?: string;
   close(): Promise<void>;
 }
 
@@ -84,4 +86,26 @@ export async function serve(folder: string, { port = 0, offline, headers }: Serv
       return new Promise((closed) => server.close(() => closed()));
     },
   };
+}
+
+/** How many ports are tried, from the usual one up. */
+const PORTS_TRIED = 20;
+
+/**
+ * Serves on the first free port from the usual one up. Browsers keep saved work by port, so a fixed order brings a
+ * reader back to the same work, and the note says why the usual port's is out of sight.
+ */
+export async function serveNear(folder: string, usual: number): Promise<Server> {
+  for (let port = usual; port < usual + PORTS_TRIED; port++) {
+    const server = await serve(folder, { port }).catch((error) => {
+      if (error.code !== "EADDRINUSE") throw error;
+    });
+    if (!server) continue;
+    if (port === usual) return server;
+    const note =
+      `Port ${usual} is in use, so this is on ${port}. Browsers keep saved work by port: what you saved on ${usual} ` +
+      `isn't lost, but shows only there. To see what you save now again, use --port ${port}.`;
+    return { ...server, note };
+  }
+  throw new Error(`Ports ${usual} to ${usual + PORTS_TRIED - 1} are in use. Choose another with --port.`);
 }
