@@ -16,6 +16,7 @@ func Kinds() []Kind {
 		ksd(),
 		likelihood(),
 		pseudoLikelihood(),
+		ratioMatching(),
 		scoreMatching(),
 		mmd(),
 		energy(),
