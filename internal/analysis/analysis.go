@@ -26,9 +26,10 @@ func (c Call) posteriorDraws(d problem.Dataset, most int) ([][]float64, error) {
 		return nil, fault.New(fault.Job, "The result's draws don't belong to its job's model.")
 	}
 	points, declared := make([][]float64, min(most, total)), make([]float64, count)
+	order := d.Listed()
 	for k := range points {
-		for j := range declared {
-			declared[j] = c.Draws[j*total+k*total/len(points)]
+		for row, j := range order {
+			declared[j] = c.Draws[row*total+k*total/len(points)]
 		}
 		var err error
 		if points[k], err = d.Model.FromDeclared(declared); err != nil {

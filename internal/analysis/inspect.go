@@ -25,11 +25,17 @@ func Inspect(c Call, _ struct{}) (spec.Inspection, error) {
 		return spec.Inspection{}, refusal
 	}
 	found := spec.Inspection{
-		Variables: describeVariables(d.Outline), Constants: d.Outline.Constants, Parameters: model.Names(m.Params),
-		Losses:        loss.Fitting(m),
+		Source: d.Text, Variables: describeVariables(d.Outline), Constants: d.Outline.Constants,
+		Losses:        offeredLosses(m),
 		LearningRates: calibrate.Fitting(m, resolved.Loss.Name),
 		Samplers:      slices.Insert(sample.Fitting(resolved.SamplerRequest(m)), 0, sample.Auto.Name),
 		Warnings:      resolved.Warnings(),
+	}
+	for _, j := range d.Listed() {
+		found.Parameters = append(found.Parameters, m.Params[j].Name)
+	}
+	if d.Formula != nil {
+		found.Family = d.Formula.Family
 	}
 	if d.Frame != nil {
 		found.Data, found.Columns, found.Warnings = &d.Frame.Report, d.Frame.Columns, slices.Concat(d.Frame.Warnings, found.Warnings)
@@ -39,6 +45,15 @@ func Inspect(c Call, _ struct{}) (spec.Inspection, error) {
 		found.Warnings = append(found.Warnings, fault.Warn("fit-refused", "%s", refusal))
 	}
 	return found, nil
+}
+
+// offeredLosses lists the model's default, the other losses that fit it, and the rules.
+func offeredLosses(m *model.Model) []string {
+	names := loss.Fitting(m)
+	if byDefault, err := loss.Resolve(m, spec.Loss{}); err == nil {
+		names = slices.Insert(slices.DeleteFunc(names, func(name string) bool { return name == byDefault.Name }), 0, byDefault.Name)
+	}
+	return append(names, spec.Names(loss.Rules(), nil)...)
 }
 
 func describeVariables(outline *model.Outline) (variables []spec.Variable) {

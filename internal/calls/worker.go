@@ -2,6 +2,7 @@ package calls
 
 import (
 	"reflect"
+	"slices"
 
 	"genbayes/internal/analysis"
 	"genbayes/internal/calibrate"
@@ -60,7 +61,7 @@ func (w *Worker) Call(name string, args []byte, draws []float64) (Reply, error) 
 // Task does one piece of the work that a worker on the same job gave to Host.Spread.
 func (w *Worker) Task(message []byte, index int) ([]byte, error) {
 	ownCall := func(struct{}) (analysis.Call, error) { return w.call, nil }
-	return w.call.Pool.Serve([]tasks.Handler{
+	return w.call.Pool.Serve(slices.Concat(fit.Handlers(w.call.Input, w.call.Resources), []tasks.Handler{
 		tasks.Handle(problem.Pairs, w.builder(problem.BeforePairs)),
 		tasks.Handle(calibrate.Bootstrap, w.builder(problem.New)),
 		tasks.Handle(calibrate.Coverage, w.builder(problem.New)),
@@ -68,7 +69,7 @@ func (w *Worker) Task(message []byte, index int) ([]byte, error) {
 		tasks.Handle(analysis.Replicates, ownCall),
 		tasks.Handle(analysis.StudyFits, ownCall),
 		tasks.Handle(analysis.PopulationFits, ownCall),
-	}, message, index)
+	}), message, index)
 }
 
 // builder returns a function that gives a recipe's problem.

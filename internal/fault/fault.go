@@ -10,7 +10,7 @@ import (
 type Error struct {
 	Code    string `json:"code"`
 	Message string `json:"message"`
-	// Source says which text Line and Column point into: "model", "data" or "weight".
+	// Source says which text Line and Column point into: "model", "formula", "dispersion", "data" or "weight".
 	Source string `json:"source,omitempty"`
 	Line   int    `json:"line,omitempty"`
 	Column int    `json:"column,omitempty"`

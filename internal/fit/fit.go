@@ -40,6 +40,11 @@ func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (
 		return f, err
 	}
 
+	// A table with gaps is completed several times, and each completion comes this way.
+	if data.Frame.Gaps > 0 {
+		return runImputed(r, job, data, until)
+	}
+
 	// The loss is compiled for the table's distinct rows, with the defaults that come from the data.
 	r.Pool.Report.At("prepare", 0)
 	f.Problem, err = problem.New(r, data, problem.Recipe{Loss: f.Resolved.Job.Loss, Seed: problem.SeedOf(job)})

@@ -5,6 +5,7 @@ import (
 
 	"genbayes/internal/calibrate"
 	"genbayes/internal/fault"
+	"genbayes/internal/formula"
 	"genbayes/internal/loss"
 	"genbayes/internal/model"
 	"genbayes/internal/problem"
@@ -22,7 +23,7 @@ type Catalogue struct {
 // Kinds returns every word that a job can choose its methods by.
 func Kinds() Catalogue {
 	return Catalogue{
-		Losses:        spec.Choices(loss.Kinds()),
+		Losses:        loss.Choices(),
 		LearningRates: spec.Choices(calibrate.Kinds()),
 		Samplers:      slices.Insert(spec.Choices(sample.Kinds()), 0, sample.Auto),
 	}
@@ -32,10 +33,15 @@ func Kinds() Catalogue {
 func Parse(text []byte) (spec.Job, error) {
 	job, err := spec.Decode(text)
 	known := Kinds()
+	var families []spec.Choice
+	for _, name := range formula.Families() {
+		families = append(families, spec.Choice{Name: name})
+	}
 	for _, word := range []struct {
 		key, name string
 		choices   []spec.Choice
 	}{
+		{"model.family", job.Model.Family, families},
 		{"loss.kind", job.Loss.Kind, known.Losses},
 		{"learningRate.method", job.LearningRate.Method, known.LearningRates},
 		{"sampler.kind", job.Sampler.Kind, known.Samplers},
@@ -61,10 +67,13 @@ type Resolved struct {
 func Resolve(job spec.Job, m *model.Model) (r Resolved, err error) {
 	r.Job = job
 	r.Job.Version, r.Job.Seed = spec.Version, new(int64(problem.SeedOf(job)))
-	if r.Loss, err = loss.Resolve(m, job.Loss); err != nil {
+	if r.Job.Loss, err = loss.Choose(m, job.Loss); err != nil {
 		return r, err
 	}
-	r.Job.Loss.Kind, r.Reach = r.Loss.Name, Compiled
+	if r.Loss, err = loss.Resolve(m, r.Job.Loss); err != nil {
+		return r, err
+	}
+	r.Reach = Compiled
 	if r.Method, err = calibrate.Resolve(m, r.Loss.Name, job.LearningRate); err != nil {
 		return r, err
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"genbayes/internal/formula"
 	"genbayes/internal/spec"
 )
 
@@ -73,6 +74,7 @@ func TestTheSchemaHasTheSameKeysAndWords(t *testing.T) {
 		{spec.Names(Kinds().Losses, nil), root.Definitions["LossKind"]},
 		{spec.Names(Kinds().LearningRates, nil), root.Definitions["LearningRateMethod"]},
 		{spec.Names(Kinds().Samplers, nil), root.Definitions["SamplerKind"]},
+		{formula.Families(), root.Definitions["Family"]},
 		{spec.Transforms, root.Definitions["Transform"]},
 		{spec.Metrics, root.Definitions["SamplerSpec"].Properties["metric"]},
 		{spec.Delimiters, data["delimiter"]},
@@ -124,7 +126,13 @@ func TestTheDecoderAcceptsWhatTheSchemaDoes(t *testing.T) {
 	for key, property := range root.Properties {
 		probe(property, func(value any) any { return map[string]any{key: value} })
 		for inner, property := range root.Definitions[sections[key].definition].Properties {
-			probe(property, func(value any) any { return map[string]any{key: map[string]any{inner: value}} })
+			probe(property, func(value any) any {
+				section := map[string]any{inner: value}
+				if inner == "family" || inner == "dispersion" {
+					section["formula"] = "y ~ x"
+				}
+				return map[string]any{key: section}
+			})
 		}
 	}
 }

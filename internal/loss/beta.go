@@ -83,14 +83,7 @@ func newBeta(s Setup) (target.Loss, error) {
 // sumsOverStates reports whether the β-divergence's integral is summed: always where there are no
 // draws to estimate it from, and otherwise for discrete data with few enough states.
 func sumsOverStates(m *model.Model) bool {
-	const mostStates = 1024
-	states := 1.0
-	for _, x := range m.Data {
-		if states *= 2 * shortestRange; x.Domain.Finite() && x.Domain.Discrete() {
-			states *= float64(x.Domain.States()) / (2 * shortestRange)
-		}
-	}
-	return m.Stated == nil || m.Discrete() && (len(m.Data) == 1 || states <= mostStates)
+	return m.Stated == nil || m.Discrete() && (len(m.Data) == 1 || countStates(m) <= cheapStates)
 }
 
 // summedBeta is the β-divergence of any discrete density whose states can be listed. With

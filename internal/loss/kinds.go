@@ -43,6 +43,8 @@ type Kind struct {
 	// NeedsForQuadratic says why the loss isn't a quadratic in a model's parameters, or returns "".
 	NeedsForQuadratic func(*model.Model) string
 	Estimator         *Estimator
+	// RowWeights gives each distinct row its say in a robust fit at theta, from 0 to 1. It may return nil.
+	RowWeights func(s Setup, theta []float64) []float64
 }
 
 // Fall is how a loss can go to −∞.
@@ -101,13 +103,35 @@ func Safest(m *model.Model) string {
 	return append(spec.Names(preferred, func(k Kind) bool { return k.Needs(m) == "" && k.Fall(m) == Bounded }), "")[0]
 }
 
-// Resolve returns the kind that the options name, or the model's default. It fails unless kind and options fit the model.
-func Resolve(m *model.Model, o spec.Loss) (Kind, error) {
-	if o.Kind == "" {
-		o.Kind = append(Fitting(m), Kinds()[0].Name)[0]
+// Choose returns the options with the name of a loss in them: the job's, the model's own, or the first that fits. It follows rules.
+func Choose(m *model.Model, o spec.Loss) (_ spec.Loss, err error) {
+	if o.Kind == "" && m.Loss != "" {
+		o.Kind = m.Loss
+		if words := spec.Names(Choices(), nil); !slices.Contains(words, m.Loss) {
+			defer fault.Catch(&err)
+			m.LossAt.Fail(fault.Model, "there is no loss %q; the choices are %s.%s", m.Loss, fault.List(words, len(words)), fault.Hint(m.Loss, words))
+		}
 	}
-	kind, err := spec.Find(Kinds(), "loss.kind", o.Kind)
-	if err != nil {
+	if o.Kind == "" {
+		o.Kind = firstFitting(m, Kinds()...)
+	}
+	for _, rule := range Rules() {
+		if rule.Name == o.Kind {
+			return rule.choose(m, o), nil
+		}
+	}
+	return o, nil
+}
+
+// Choices describes every word that loss.kind accepts.
+func Choices() []spec.Choice { return append(spec.Choices(Kinds()), spec.Choices(Rules())...) }
+
+// Resolve returns the kind that the options mean. It fails unless kind and options fit the model.
+func Resolve(m *model.Model, o spec.Loss) (kind Kind, err error) {
+	if o, err = Choose(m, o); err != nil {
+		return kind, err
+	}
+	if kind, err = spec.Find(Kinds(), "loss.kind", o.Kind); err != nil {
 		return kind, err
 	}
 	if lack := kind.Needs(m); lack != "" {

@@ -49,9 +49,19 @@ func needsNormaliser(m *model.Model) string {
 }
 
 func needsFewStates(m *model.Model) string {
-	if !m.Discrete() {
+	switch {
+	case !m.Discrete() && m.UnknownMass() != "":
+		return "the normalising constant, and here " + m.UnknownMass()
+	case !m.Discrete():
 		return "the normalising constant, which can't be summed for continuous data unless the model uses ~"
+	case countStates(m) > mostCells:
+		return fmt.Sprintf("the normalising constant, which is a sum over too many states for %d coordinates", len(m.Data))
 	}
+	return ""
+}
+
+// countStates counts a discrete model's states, taking the shortest range of each endless coordinate.
+func countStates(m *model.Model) float64 {
 	states := 1.0
 	for _, x := range m.Data {
 		if x.Domain.Finite() {
@@ -60,10 +70,7 @@ func needsFewStates(m *model.Model) string {
 			states *= 2 * shortestRange
 		}
 	}
-	if states > mostCells {
-		return fmt.Sprintf("the normalising constant, which is a sum over too many states for %d coordinates", len(m.Data))
-	}
-	return ""
+	return states
 }
 
 // newLikelihood builds the negative log likelihood.

@@ -7,66 +7,8 @@ import (
 	"genbayes/internal/fault"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
-	"genbayes/internal/spec"
 	"genbayes/internal/table"
 )
-
-// Input is a job as it was written, and its table's bytes, which are nil if it has none.
-type Input struct {
-	Job  spec.Job
-	Data []byte
-}
-
-// Recipe implements tasks.Context. Every worker has the input already.
-func (Input) Recipe() any { return struct{}{} }
-
-// Table reads the input's file.
-func (in Input) Table() (*table.Table, error) {
-	if in.Data == nil {
-		return nil, errNoData()
-	}
-	return table.Read(in.Data, table.OptionsOf(in.Job.Data))
-}
-
-func errNoData() error {
-	return fault.New(fault.Job, "The job has no data. Give one of data.text, data.bytes, data.table and data.url.")
-}
-
-// declare parses a job's model.
-func declare(m spec.Model) (outline *model.Outline, err error) {
-	source := m.Source
-	switch {
-	case m.Name != "":
-		source, err = model.BuiltinSource(m.Name)
-	case m.Path != "":
-		err = fault.New(fault.Job, "Only the command line reads model.path. Give the model's text as model.source.")
-	case source == "":
-		err = fault.New(fault.Job, `The job has no model. Give a built-in's name, or {"source": …}.`)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return model.Declare(source, m.Constants)
-}
-
-// Source is a job's model and table, both read but not yet joined. Table is nil where the job has none.
-type Source struct {
-	Outline *model.Outline
-	Table   *table.Table
-	Binding table.Binding
-}
-
-// Open reads an input.
-func Open(in Input) (s Source, err error) {
-	s.Binding = table.BindingOf(in.Job.Data)
-	if s.Outline, err = declare(in.Job.Model); err != nil {
-		return s, err
-	}
-	if in.Data != nil {
-		s.Table, err = in.Table()
-	}
-	return s, err
-}
 
 // Dataset is a model that has been built for a table. Frame is nil where the job has none.
 type Dataset struct {
@@ -105,6 +47,9 @@ func (s Source) Bind() (Dataset, error) {
 	frame, err := table.Bind(s.Table, Variables(s.Outline.Variables), s.Binding)
 	if err != nil {
 		return Dataset{}, err
+	}
+	if s.Formula != nil {
+		frame.Report.Notes, frame.Warnings = append(frame.Report.Notes, s.Formula.Notes...), append(frame.Warnings, s.Formula.Warnings...)
 	}
 	return s.Build(frame)
 }
@@ -147,6 +92,18 @@ func Variables(variables []model.Variable) []table.Variable {
 		described[i] = table.Variable{Name: v.Name, Given: v.Given, Domain: v.Domain, Vector: v.Vector, Size: v.Size, SizeName: v.SizeName}
 	}
 	return described
+}
+
+// Listed returns the indices of the model's parameters in the order in which results list them.
+func (d Dataset) Listed() []int {
+	if d.Formula != nil {
+		return d.Formula.Order(model.Names(d.Model.Params))
+	}
+	order := make([]int, len(d.Model.Params))
+	for j := range order {
+		order[j] = j
+	}
+	return order
 }
 
 // Rows returns the distinct rows, with the columns in the order of the model's Row.

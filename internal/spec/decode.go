@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"strings"
 
 	"genbayes/internal/fault"
 )
@@ -86,21 +87,31 @@ func decodeSeed(v value) int64 {
 }
 
 func decodeModel(v value) (m Model) {
+	if v.isString() && strings.Contains(v.text(), "~") {
+		return Model{Formula: v.text()}
+	}
 	if v.isString() {
 		return Model{Name: v.nonEmpty()}
 	}
 	if !v.isObject() {
-		v.mustBe(`a built-in model's name, or an object with "source"`, "")
+		v.mustBe(`a formula, a built-in model's name, or an object with "source"`, "")
 	}
 	given := 0
 	v.read(keys{
-		"name":      func(v value) { m.Name = v.nonEmpty(); given++ },
-		"source":    func(v value) { m.Source = v.nonEmpty(); given++ },
-		"path":      func(v value) { m.Path = v.nonEmpty(); given++ },
-		"constants": func(v value) { m.Constants = mapOf(v, value.number) },
+		"name":       func(v value) { m.Name = v.nonEmpty(); given++ },
+		"source":     func(v value) { m.Source = v.nonEmpty(); given++ },
+		"path":       func(v value) { m.Path = v.nonEmpty(); given++ },
+		"constants":  func(v value) { m.Constants = mapOf(v, value.number) },
+		"formula":    func(v value) { m.Formula = v.nonEmpty(); given++ },
+		"family":     func(v value) { m.Family = v.nonEmpty() },
+		"dispersion": func(v value) { m.Dispersion = v.nonEmpty() },
+		"priors":     func(v value) { m.Priors = mapOf(v, value.nonEmpty) },
 	})
 	if given != 1 {
-		panic(fault.New(fault.Job, `model needs exactly one of "name", "source" and "path".`))
+		panic(fault.New(fault.Job, `model needs exactly one of "formula", "name", "source" and "path".`))
+	}
+	if m.Formula == "" && (m.Family != "" || m.Dispersion != "" || m.Priors != nil) {
+		panic(fault.New(fault.Job, "model.family, model.dispersion and model.priors are for a formula. Another model states them in its text."))
 	}
 	return m
 }

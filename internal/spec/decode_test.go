@@ -36,7 +36,7 @@ var badJobs = []struct{ job, code, says string }{
 	{`{"draws":100}`, fault.Job, `Did you mean "sampler.draws"?`},
 	{`{"loss":{"zzzzzz":1}}`, fault.Job, "The keys here are exponent, kind,"},
 	{`{"aNewKey":1,"version":2}`, fault.Job, "has version 2"},
-	{`{"model":3}`, fault.Job, "model must be a built-in model's name"},
+	{`{"model":3}`, fault.Job, "model must be a formula, a built-in model's name"},
 	{`{"model":{}}`, fault.Job, "exactly one"},
 	{`{"model":{"name":"a","source":"b"}}`, fault.Job, "exactly one"},
 	{`{"model":{"name":"a","constants":{"k":"3"}}}`, fault.Job, `model.constants.k must be a finite number, not "3"`},

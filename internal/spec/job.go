@@ -2,7 +2,10 @@
 // The types mirror js/src/job.ts and js/src/result.ts. A zero value means "not set".
 package spec
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"reflect"
+)
 
 // Version is the newest version of the job and the result.
 const Version = 1
@@ -19,7 +22,7 @@ type Job struct {
 	Seed *int64 `json:"seed,omitzero"`
 }
 
-// Model has exactly one of Name, Source and Path.
+// Model has exactly one of Name, Source, Path and Formula.
 type Model struct {
 	Name   string `json:"name,omitzero"`
 	Source string `json:"source,omitzero"`
@@ -27,11 +30,19 @@ type Model struct {
 	Path string `json:"path,omitzero"`
 	// Constants overrides the model's const values.
 	Constants map[string]float64 `json:"constants,omitempty"`
+
+	// Formula is a regression, as R writes it. The rest is for formulas alone.
+	Formula string `json:"formula,omitzero"`
+	Family  string `json:"family,omitzero"`
+	// Dispersion is a one-sided formula for the log of the family's sigma, shape or nu.
+	Dispersion string `json:"dispersion,omitzero"`
+	// Priors maps a parameter's name, or "slopes", to a prior in the model language.
+	Priors map[string]string `json:"priors,omitempty"`
 }
 
 // MarshalJSON writes a built-in with no constants as its bare name.
 func (m Model) MarshalJSON() ([]byte, error) {
-	if m.Name != "" && m.Source == "" && m.Path == "" && len(m.Constants) == 0 {
+	if m.Name != "" && len(m.Constants) == 0 && reflect.DeepEqual(m, Model{Name: m.Name, Constants: m.Constants}) {
 		return json.Marshal(m.Name)
 	}
 	type fields Model

@@ -15,8 +15,16 @@ type Result struct {
 	Warnings     List[fault.Warning] `json:"warnings"`
 	Data         DataReport          `json:"data"`
 	Networks     List[Network]       `json:"networks"`
+	// SetAside lists the rows that a robust loss gave little weight.
+	SetAside []WeightedRow `json:"setAside,omitzero"`
 	// Kernel is "simd" or "portable".
 	Kernel string `json:"kernel"`
+}
+
+// WeightedRow is a row of the file, and its say in the fit, from 0 to 1.
+type WeightedRow struct {
+	Line   int    `json:"line"`
+	Weight Number `json:"weight"`
 }
 
 // SummaryRow describes one scalar's draws. A figure that doesn't exist is NaN.
@@ -108,6 +116,9 @@ type Minimum struct {
 
 // Inspection is what a job means, found without running it.
 type Inspection struct {
+	// Source is the model's text, which for a formula is its translation. Family is a formula's.
+	Source     string         `json:"source"`
+	Family     string         `json:"family,omitzero"`
 	Variables  List[Variable] `json:"variables"`
 	Constants  Params         `json:"constants"`
 	Parameters List[string]   `json:"parameters"`

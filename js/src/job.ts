@@ -9,7 +9,7 @@ export interface Job {
   /** Where editors find this document's schema. It has no effect. */
   $schema?: string;
   version?: 1;
-  /** A built-in model's name, or where to find a model. */
+  /** A formula, a built-in model's name, or where to find a model. */
   model: string | ModelSpec;
   data: DataSpec;
   loss?: LossSpec;
@@ -31,7 +31,9 @@ export interface ModelJob extends Omit<Job, "data"> {
   data?: DataSpec;
 }
 
-/** Exactly one of `name`, `source` and `path`. */
+export type Family = "gaussian" | "binomial" | "poisson" | "negative-binomial" | "com-poisson" | "gamma" | "ordinal";
+
+/** Exactly one of `formula`, `name`, `source` and `path`. */
 export interface ModelSpec {
   name?: string;
   source?: string;
@@ -39,10 +41,18 @@ export interface ModelSpec {
   path?: string;
   /** Overrides the model's `const` values. */
   constants?: Record<string, number>;
+  /** A regression, as R writes it. */
+  formula?: string;
+  /** For a formula. The default is `binomial` for a response of two values, and otherwise `gaussian`. */
+  family?: Family;
+  /** For a formula: a one-sided formula for the log of `sigma`, `shape` or `nu`. */
+  dispersion?: string;
+  /** For a formula: a parameter's name, or `slopes`, → a prior in the model language. */
+  priors?: Record<string, string>;
 }
 
 export interface LossSpec {
-  /** The default is `dfd` for discrete data, `ksd` for continuous data and `mmd` for a simulator. */
+  /** The default is the model's own, or else `dfd` for discrete data, `ksd` for continuous data and `mmd` for a simulator. */
   kind?: LossKind;
   /** For `ksd`: "robust", or an expression in the data, in which `j` is the coordinate. */
   weight?: string;

@@ -1,4 +1,4 @@
-import type { Job, LossKind, Params, SamplerKind } from "./job.js";
+import type { Family, Job, LossKind, Params, SamplerKind } from "./job.js";
 import type { DataReport } from "./reading.js";
 
 export type * from "./reading.js";
@@ -83,6 +83,8 @@ export interface Result {
   warnings: Warning[];
   data: DataReport;
   networks: Network[];
+  /** Under a robust loss: the rows that had little say in the fit, with their weights from 0 to 1. */
+  setAside?: { line: number; weight: number }[];
   kernel: "simd" | "portable";
   seconds: number;
 }
@@ -120,12 +122,16 @@ export interface BuiltinModel {
 
 /** What a job means, found without running it. */
 export interface Inspection {
+  /** The model's text. For a formula, it is the translation. */
+  source: string;
+  /** A formula's family, as named or as chosen. */
+  family?: Family;
   /** `size` is null where the columns set it. */
   variables: { name: string; role: "data" | "given"; domain: string; size: number | null }[];
   constants: Record<string, number>;
   /** The scalars' names. Without data, free sizes are taken to be 2. */
   parameters: string[];
-  /** The default comes first. */
+  /** The default comes first, and the rules `auto` and `robust` last. */
   losses: LossKind[];
   /** These two fit the job's loss. */
   samplers: SamplerKind[];

@@ -13,7 +13,7 @@ function refine(key: string, node: Node): unknown {
   if (node?.required?.includes("length")) return { type: "array", items: node.additionalProperties };
   if (key === "bytes") return { ...node, anyOf: undefined };
   const exactlyOne = (keys: string[]) => ({ ...node, oneOf: keys.map((name) => ({ required: [name] })) });
-  if (key === "ModelSpec") return exactlyOne(["name", "source", "path"]);
+  if (key === "ModelSpec") return exactlyOne(["formula", "name", "source", "path"]);
   if (key === "DataSpec") return exactlyOne(["text", "bytes", "table", "url", "path"]);
   return node;
 }

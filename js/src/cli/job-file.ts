@@ -1,5 +1,5 @@
 // Puts a job together from its file and the options, and reads the files that it names.
-import { createReadStream } from "node:fs";
+import { createReadStream, existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { isObject } from "../data.js";
 import { GenbayesError, messageOf } from "../errors.js";
@@ -9,6 +9,9 @@ import { UsageError } from "./help.js";
 
 /** The job's key for each option that sets one. */
 export const JOB_OPTIONS = {
+  family: "model.family",
+  cluster: "data.cluster",
+  time: "data.time",
   loss: "loss.kind",
   sampler: "sampler.kind",
   chains: "sampler.chains",
@@ -53,9 +56,9 @@ function inline({ path: _, ...part }: Json, key: string, content: unknown): Json
 function applyOptions(job: Json, options: JobOptions): void {
   const { model, data, "learning-rate": rate } = options;
   if (model !== undefined) {
-    const isFile = /[./\\]/.test(model);
+    const key = model.includes("~") && !existsSync(model) ? "formula" : /[./\\]/.test(model) ? "path" : "name";
     const constants = isObject(job.model) ? job.model.constants : undefined;
-    job.model = { [isFile ? "path" : "name"]: model, constants };
+    job.model = { [key]: model, constants };
   }
   if (data !== undefined) {
     const kept = Object.entries(job.data ?? {}).filter(([key]) => !["text", "bytes", "table", "url"].includes(key));
@@ -79,7 +82,9 @@ function set(job: Json, key: string, text: string): void {
   try {
     value = JSON.parse(text);
   } catch {}
-  if (key.startsWith("model.") && typeof job.model === "string") job.model = { name: job.model };
+  if (key.startsWith("model.") && typeof job.model === "string") {
+    job.model = { [job.model.includes("~") ? "formula" : "name"]: job.model };
+  }
   const put = (into: unknown, [first, ...rest]: string[]): Json => {
     const object = isObject(into) ? into : {};
     return { ...object, [first]: rest.length > 0 ? put(object[first], rest) : value };

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
@@ -26,9 +27,14 @@ async function fit(args: string[]): Promise<void> {
       ...{ json: flag, out: text, quiet: flag, workers: text, kernel: text },
     },
   });
+  if (positionals[0]?.includes("~") && !existsSync(positionals[0])) {
+    if (values.model) throw new UsageError("A formula is the model, so it takes no --model.");
+    values.model = positionals.shift();
+    values.data ??= positionals.shift();
+  }
   if (positionals.length > 1) throw new UsageError("fit takes one job. Run each job as a process of its own.");
   if (positionals.length === 0 && !(values.model && values.data)) {
-    throw new UsageError("fit needs a job file, or both --model and --data.");
+    throw new UsageError("fit needs a formula and a table, a job file, or both --model and --data.");
   }
   if (!/^[1-9]\d*$/.test(values.workers ?? "1")) throw new UsageError("--workers takes a whole number, at least 1.");
   if (!/^(simd|portable)$/.test(values.kernel ?? "simd")) throw new UsageError("--kernel takes simd or portable.");
