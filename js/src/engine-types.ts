@@ -1,3 +1,13 @@
+import type {
+  Centrality,
+  CentralityOptions,
+  CompareOptions,
+  Comparison,
+  Effect,
+  EffectsOptions,
+  Prediction,
+  PredictOptions,
+} from "./analysis-types.js";
 import type { DataSpec, Job, LearningRateMethod, LearningRateSpec, ModelJob, Params } from "./job.js";
 import type {
   BuiltinModel,
@@ -54,6 +64,12 @@ export interface Engine {
   ): Promise<SimulatedRows>;
   /** Name → draws from the prior, reports included. */
   prior(job: ModelJob, options?: CallOptions & { draws?: number }): Promise<Record<string, number[]>>;
+  /** One prediction for each row of `data`, in order. Without `data`, for the rows that were fitted. */
+  predict(result: Result, data?: DataSpec | null, options?: CallOptions & PredictOptions): Promise<Prediction[]>;
+  effects(result: Result, options?: CallOptions & EffectsOptions): Promise<Effect[]>;
+  /** The jobs must have the same table and response. */
+  compare(jobs: Job[], options?: CallOptions & CompareOptions): Promise<Comparison[]>;
+  centrality(result: Result, options?: CallOptions & CentralityOptions): Promise<Centrality[]>;
   predictive(result: Result, options?: CallOptions & { replicates?: number }): Promise<PredictiveCheck>;
   /** Each point lists its data coordinates and then its covariates, on the model's scale. */
   influence(result: Result, points: number[][], options?: CallOptions): Promise<Influence>;

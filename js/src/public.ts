@@ -1,4 +1,5 @@
 // What the package exports in a page and in Node alike.
+export type * from "./analysis-types.js";
 export { type RankedEdge, rankEdges } from "./edges.js";
 export type * from "./engine-types.js";
 export { GenbayesError } from "./errors.js";
