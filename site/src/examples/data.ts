@@ -4,6 +4,7 @@ import { fetchBytes, siteRoot } from "../jobs.js";
 
 /** The public tables in site/data, with the credit that goes wherever each is shown. */
 export const credits = {
+  bfi: "Revelle, Wilt and Rosenthal (2010), from the R package psych",
   biochemists: "Long (1990), from the R package pscl",
   galaxies: "Postman, Huchra and Geller (1986) and Roeder (1990), from the R package MASS",
   phones: "Rousseeuw and Leroy (1987), from the R package MASS",
@@ -16,6 +17,9 @@ export type PublicTable = keyof typeof credits;
 export async function publicText(name: PublicTable): Promise<string> {
   return new TextDecoder().decode(await fetchBytes(new URL(`data/${name}.csv`, siteRoot)));
 }
+
+/** The five items of each of bfi's traits, given by their initials. */
+export const bfiItems = (traits = "ACENO") => [...traits].flatMap((trait) => [1, 2, 3, 4, 5].map((i) => trait + i));
 
 /** A public table whose columns are all numbers. */
 export async function publicColumns(name: PublicTable): Promise<SimulatedRows> {

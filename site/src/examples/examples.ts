@@ -1,5 +1,6 @@
 import type { Engine, Job } from "../api.js";
 import {
+  bfiItems,
   column,
   competingSpecies,
   correlatedPair,
@@ -83,6 +84,18 @@ export const examples: Record<string, Example> = {
     model: isingModel(6),
   }),
   "ising-network": simulated("A network of symptoms", symptoms, { loss: { kind: "pseudo-likelihood" } }),
+  "bfi-network": real("A personality questionnaire", "bfi", {
+    model: "ordinal-network",
+    data: { columns: { x: bfiItems() } },
+  }),
+  "ordinal-network": real("Extraversion and neuroticism", "bfi", { data: { columns: { x: bfiItems("EN") } } }),
+  "ordinal-network-difference": real("Neuroticism in women and men", "bfi", {
+    data: { columns: { x: bfiItems("N"), group: ["gender"] } },
+  }),
+  "gaussian-network": real("Partial correlations of proteins", "sachs", { data: { transform: { x: ["log"] } } }),
+  "gaussian-network-difference": real("Extraversion in women and men", "bfi", {
+    data: { columns: { x: bfiItems("E"), group: ["gender"] } },
+  }),
   "poisson-graphical": simulated("Competing species", competingSpecies),
   "cmp-graphical": simulated("Competing species, over-dispersed", competingSpecies),
   "normal-location": simulated(
