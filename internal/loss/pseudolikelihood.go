@@ -11,8 +11,18 @@ func pseudoLikelihood() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "pseudo-likelihood", Title: "Pseudo-likelihood",
 			About: "Scores each coordinate given the rest. Steady on binary and ordinal data."},
-		Needs: needsDiscreteDensity, Build: newPseudoLikelihood,
+		Needs: needsConditionals, Build: newPseudoLikelihood,
 	}
+}
+
+func needsConditionals(m *model.Model) string {
+	if m.LogP == graph.None || !m.Continuous() || len(m.Data) == 1 {
+		return needsDiscreteDensity(m)
+	}
+	if !hasNormalConditionals(m) {
+		return "discrete data, or continuous coordinates that are each normal given the others"
+	}
+	return ""
 }
 
 // Up to this many states, a coordinate's conditional probability is written out in the graph.
@@ -20,6 +30,9 @@ const fewStates = 10
 
 // newPseudoLikelihood builds Besag's loss: minus the log probability of each coordinate given the rest.
 func newPseudoLikelihood(s Setup) (target.Loss, error) {
+	if s.Model.Continuous() {
+		return NewSum(s, normalConditionals(s.Model)...), nil
+	}
 	g, n := s.Model.Graph, newNeighbours(s.Model)
 	var terms []graph.Node
 	var constants []*Normaliser

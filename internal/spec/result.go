@@ -44,6 +44,19 @@ type SummaryRow struct {
 	ESSTail    Number `json:"essTail"`
 	Rhat       Number `json:"rhat"`
 	SandwichSD Number `json:"sandwichSd,omitzero"`
+	// Selection is nil unless the scalar is a parameter that may be exactly 0.
+	*Selection
+}
+
+// Selection is the evidence that a sparse parameter isn't 0.
+type Selection struct {
+	// Inclusion is the posterior probability of that, and InclusionMCSE its Monte Carlo error.
+	Inclusion     Number `json:"inclusion"`
+	InclusionMCSE Number `json:"inclusionMcse"`
+	// BayesFactor is the posterior odds over the prior odds. It is finite and above 0.
+	BayesFactor Number `json:"bayesFactor"`
+	// Evidence is "present", "absent" or "undecided".
+	Evidence string `json:"evidence"`
 }
 
 // Calibration is a learning rate, and what its method found on the way.

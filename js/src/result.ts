@@ -26,6 +26,14 @@ export interface SummaryRow {
   rhat: number;
   /** The sd that the sandwich formula gives, where it is sound. */
   sandwichSd?: number;
+  /** For a `sparse` parameter: the posterior probability that it isn't 0. Its mean and interval include the zeros. */
+  inclusion?: number;
+  /** The Monte Carlo error of `inclusion`. */
+  inclusionMcse?: number;
+  /** The posterior odds of inclusion over the prior odds. It is finite and above 0. */
+  bayesFactor?: number;
+  /** `present` for a Bayes factor above 10, and `absent` for one below 1/10. */
+  evidence?: "present" | "absent" | "undecided";
 }
 
 export interface Calibration {
