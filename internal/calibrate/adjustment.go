@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"genbayes/internal/model"
+	"genbayes/internal/problem"
 	"genbayes/internal/target"
 )
 
@@ -23,12 +24,42 @@ type Adjustment struct {
 	Lowest, Highest []float64
 	// The map is linear in these parameters on their unconstrained scales.
 	Unconstrained []unconstrainedScale
+
+	// LowestRate is the learning rate that the widest direction needs.
+	LowestRate float64
+	// Penalised says that it is the loss less the log prior that is reshaped, around the posterior's mode.
+	Penalised bool
+	// Basin, unless nil, keeps the posterior off the plateau of a bounded loss.
+	Basin *basin
 }
 
-// Apply returns the adjusted loss. Where the map leaves the domain, the loss is
+// Apply returns the adjusted loss.
+func (a *Adjustment) Apply(p *problem.Problem, loss target.Func) target.Func {
+	switch {
+	case a.Penalised:
+		return plus(a.reshape(plus(loss, -1, p.LogPrior, len(a.Centre)), p.Compiler), 1, p.LogPrior, len(a.Centre))
+	case a.Basin != nil:
+		return plus(a.reshape(loss, p.Compiler), 1, a.Basin.wall(a.Centre, p.Compiler), len(a.Centre))
+	}
+	return a.reshape(loss, p.Compiler)
+}
+
+// plus returns f + scale × g.
+func plus(f target.Func, scale float64, g target.Func, parameters int) target.Func {
+	slope := make([]float64, parameters)
+	return func(theta, grad []float64) float64 {
+		value := f(theta, grad) + scale*g(theta, slope)
+		if grad != nil {
+			floats.AddScaled(grad, scale, slope)
+		}
+		return value
+	}
+}
+
+// reshape applies the map. Where it leaves the domain, the loss is
 // evaluated at the nearest point inside and continued by its Taylor expansion.
 // So a quadratic loss stays exactly quadratic.
-func (a *Adjustment) Apply(loss target.Func, products target.Products) target.Func {
+func (a *Adjustment) reshape(loss target.Func, products target.Products) target.Func {
 	n := len(a.Centre)
 	offset, mapped, inside, slope := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	rows, offsets, pulled := slices.Collect(slices.Chunk(a.Matrix, n)), [][]float64{offset}, make([]float64, n)

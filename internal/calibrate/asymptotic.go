@@ -37,7 +37,7 @@ func matsubara2022() Kind {
 
 func (e evidence) asymptotic(options spec.LearningRate) (Outcome, error) {
 	v := e.Variability
-	if !e.hasMinimiser() {
+	if v == nil || !e.hasMinimiser() {
 		// The prior gives a point to work at where the loss alone doesn't.
 		mode := geometry.Mode(e.Problem, e.Eval, 1, e.Starts[0])
 		if mode.X == nil {
@@ -57,8 +57,6 @@ func (e evidence) asymptotic(options spec.LearningRate) (Outcome, error) {
 	}
 	return o, nil
 }
-
-func (e evidence) hasMinimiser() bool { return e.Variability != nil }
 
 // informationRatio leaves out of J's inverse the directions in which J is lost in rounding.
 func informationRatio(h, j *mat.SymDense) (ratio float64) {

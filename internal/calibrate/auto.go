@@ -4,14 +4,16 @@ import (
 	"fmt"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/loss"
+	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 )
 
 func auto() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "auto", Title: "Automatic", Options: []spec.Option{replicatesOption},
-			About: "The sandwich adjustment where it is sound, and otherwise the bootstrap."},
-		calibrate: evidence.auto,
+			About: "The sandwich adjustment where it is sound. Otherwise ordinary Bayes for a likelihood, and the bootstrap for another loss."},
+		smallSample: true, calibrate: evidence.auto,
 	}
 }
 
@@ -22,20 +24,43 @@ const (
 	fewestReplicates = 40
 )
 
-// auto takes the sandwich adjustment where it is sound, then the bootstrap, then the sandwich
-// for those parameters that allow it, and last the trace rule, which always gives something.
-func (e evidence) auto(o spec.LearningRate) (Outcome, error) {
+// auto takes the first method that works, in the order of docs/calibration.md.
+func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
+	isLikelihood := e.Kind.Name == loss.Likelihood
+	if isLikelihood && e.Hierarchical() {
+		return hierarchicalBayes(), nil
+	}
 	if e.overall.sound() {
 		e.overall = e.checkAtMode()
 		e.interior = e.overall
 	}
-	switch v := e.Variability; {
-	case e.overall.sound():
-		return e.widenedSandwich("The minimiser is inside its domain, the data determine every parameter, and there are enough rows.")
-	case v == nil || e.uninformative() || v.Covariance == nil && len(v.Free) == len(e.Bounds):
+	if e.overall.sound() {
+		return e.widenedSandwich("The minimiser is inside its domain, the data determine every parameter, and there are enough rows."), nil
+	}
+	if isLogScore(e.Problem) {
+		atMode, prior := e.atMode()
+		// A likelihood of independent rows has ordinary Bayes to fall back on, which is exact where the model is right.
+		if e.overall.needsPrior() && (!isLikelihood || e.Units.Dependence != problem.Independent) {
+			if o, ok := atMode.penalisedSandwich(e.overall); ok {
+				return o, nil
+			}
+		}
+		if isLikelihood {
+			return atMode.ordinaryBayes(prior, e.overall), nil
+		}
+	}
+	o, err := e.oneRate(options.Replicates)
+	// A minimiser on a boundary, or a strong prior, is no fault of the loss.
+	o.Unreliable = e.overall.needsPrior() || o.Method == traceMethod && e.overall.flaw != tooManyParameters
+	return o, err
+}
+
+// oneRate takes the bootstrap, then the sandwich for those parameters that allow it, and last the trace rule, which always gives something.
+func (e evidence) oneRate(replicates int) (Outcome, error) {
+	if v := e.Variability; v == nil || e.uninformative() || v.Covariance == nil && len(v.Free) == len(e.Bounds) {
 		return e.traceRule(e.overall.String()), nil
 	}
-	resampled, obstacle, err := e.tryBootstrap(o.Replicates)
+	resampled, obstacle, err := e.tryBootstrap(replicates)
 	switch {
 	case err != nil:
 		return Outcome{}, err
@@ -43,7 +68,7 @@ func (e evidence) auto(o spec.LearningRate) (Outcome, error) {
 		resampled.Reason = fmt.Sprintf("The sandwich adjustment isn't sound here, because %s.", e.overall)
 		return resampled, nil
 	case e.interior.sound():
-		return e.widenedSandwich(fmt.Sprintf("The sandwich adjustment is used for the parameters that allow it, because %s, and %s.", e.overall, obstacle))
+		return e.widenedSandwich(fmt.Sprintf("The sandwich adjustment is used for the parameters that allow it, because %s, and %s.", e.overall, obstacle)), nil
 	}
 	return e.traceRule(fmt.Sprintf("%s, and %s", e.overall, obstacle)), nil
 }
@@ -52,6 +77,8 @@ func (e evidence) auto(o spec.LearningRate) (Outcome, error) {
 func (e evidence) tryBootstrap(replicates int) (_ Outcome, obstacle string, _ error) {
 	affordable := e.affordable(autoBudget)
 	switch {
+	case !e.hasMinimiser():
+		return Outcome{}, "the bootstrap has no minimiser to resample", nil
 	case e.bindingBoundary():
 		return Outcome{}, "the slope there would swamp the bootstrap's rule", nil
 	case replicates == 0 && affordable < fewestReplicates:

@@ -59,7 +59,7 @@ var Bootstrap = resampling("bootstrap", func(p *problem.Problem, r round, rng *r
 	}
 	return func() *replicate {
 		found := restart.Minimise()
-		if found.Status != minimise.Converged || priorExcludes(p, found) {
+		if found.Status != minimise.Converged || found.Has(minimise.Flat) && !r.From.Has(minimise.Flat) || priorExcludes(p, found) {
 			return nil
 		}
 		p.Loss.Reweight(nil)
@@ -69,8 +69,8 @@ var Bootstrap = resampling("bootstrap", func(p *problem.Problem, r round, rng *r
 
 // resample takes that many replicates, or at 0 enough for the wanted error, as far as they are affordable.
 func (e evidence) resample(replicates, affordable int) (Outcome, error) {
-	if e.Minimum.Status != minimise.Converged {
-		return Outcome{}, failure("bootstrap", diagnosis{flaw: noMinimiser}, useAuto)
+	if !e.hasMinimiser() {
+		return Outcome{}, failure("bootstrap", e.overall, useAuto)
 	}
 	next, most := round{Last: replicates, Dispersion: e.dispersion(), From: e.Minimum}, replicates
 	if replicates == 0 {

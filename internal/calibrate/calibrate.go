@@ -28,6 +28,10 @@ type Outcome struct {
 	Coverage   float64
 	// Covariance is the minimiser's by the sandwich formula, whatever the method, or nil where that isn't sound.
 	Covariance *mat.SymDense
+	// Intended is the covariance that the method aimed at, where that allows for a small sample too.
+	Intended *mat.SymDense
+	// Unreliable says that the loss itself, and not just the method, does badly on these data.
+	Unreliable bool
 	Warnings   []fault.Warning
 }
 
@@ -41,13 +45,13 @@ type evidence struct {
 // Run calibrates a problem.
 func (m Method) Run(p *problem.Problem, g geometry.Geometry) (Outcome, error) {
 	p.Pool.Report.At("calibrate", 0)
-	e := assess(p, g)
+	e := assess(p, g, m.smallSample)
 	o, err := m.calibrate(e, m.Options)
 	if err != nil {
 		return Outcome{}, err
 	}
 	if e.overall.sound() {
-		o.Covariance = e.Variability.Covariance
+		o.Covariance = g.Variability.Covariance
 	}
 	if p.Simulated && o.Adjustment != nil {
 		o.Adjustment = e.unscaled(o.Adjustment)

@@ -36,7 +36,7 @@ func coverage() Kind {
 
 func (e evidence) coverage(options spec.LearningRate) (Outcome, error) {
 	switch {
-	case !e.hasMinimiser():
+	case e.Variability == nil || !e.hasMinimiser():
 		return Outcome{}, failure("coverage", e.overall, useAuto)
 	case !e.Minimum.Has(minimise.Interior):
 		return Outcome{}, failure("coverage", "the minimiser is on the boundary, which no interval holds", useAuto)

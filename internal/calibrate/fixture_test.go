@@ -14,8 +14,10 @@ import (
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
+	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/minimise"
+	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 	"genbayes/internal/target"
@@ -100,6 +102,7 @@ func normalRows(seed uint64, count int, mean float64, sds ...float64) [][]float6
 // newProblem gives each of n parameters the domain d, and a normal prior around 0.
 func newProblem(loss *rowLoss, n int, d domain.Domain, priorSD float64) evidence {
 	p := &problem.Problem{Resources: problem.Alone(kernel.New(nil)), Loss: loss, Eval: loss.Eval, Bounds: slices.Repeat([]domain.Domain{d}, n), Seed: 1}
+	p.Units.Count, p.Model = p.Observations(), &model.Model{Graph: graph.New(), LogP: graph.None}
 	p.LogPrior = func(theta, grad []float64) float64 {
 		for j := range grad {
 			grad[j] = -theta[j] / (priorSD * priorSD)
@@ -113,11 +116,11 @@ func newProblem(loss *rowLoss, n int, d domain.Domain, priorSD float64) evidence
 	if g.Minimum = minimise.Minimise(loss.Eval, g.Starts[0], p.Bounds, minimise.Options{}); g.Minimum.Hessian != nil {
 		g.Variability = geometry.MeasureVariability(p, g.Minimum)
 	}
-	return assess(p, g)
+	return assess(p, g, false)
 }
 
 func (e evidence) by(kind Kind, replicates int) (Outcome, error) {
-	return kind.calibrate(e, spec.LearningRate{Method: kind.Name, Replicates: replicates})
+	return Method{Kind: kind, Options: spec.LearningRate{Method: kind.Name, Replicates: replicates}}.Run(e.Problem, e.Geometry)
 }
 
 // variances returns each column's variance, with n as the divisor.

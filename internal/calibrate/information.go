@@ -27,6 +27,9 @@ func (e evidence) information(spec.LearningRate) (Outcome, error) {
 	if e.Minimum.Status != minimise.Converged {
 		return Outcome{}, failure("information", "it needs the likelihood's maximum, and none was found", useAuto)
 	}
+	if e.Units.Dependence != problem.Independent {
+		return Outcome{}, failure("information", "it takes the rows to be independent, and data.cluster or data.time says that they aren't", useAuto)
+	}
 	// Each row is differentiated at each draw, so both are fewer where that is costly.
 	const budget = 1e10
 	m, observed := e.Model, e.Rows()

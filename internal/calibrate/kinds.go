@@ -33,6 +33,8 @@ type Kind struct {
 	MostParameters int
 	// NeedsMinimum asks for the loss's minimum even where the parameters are too many for a Hessian.
 	NeedsMinimum bool
+	// smallSample asks for the sandwich with its corrections for few rows.
+	smallSample bool
 
 	calibrate func(evidence, spec.LearningRate) (Outcome, error)
 }

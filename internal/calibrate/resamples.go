@@ -23,6 +23,7 @@ type round struct {
 	From minimise.Result
 	// Dispersion is for the bootstrap, and Rate is the one whose coverage is wanted.
 	Dispersion, Rate float64
+	BlockLength      int
 }
 
 // resampling returns the task that fits each resample of a round, which may give nil for one that is left out.
@@ -31,11 +32,11 @@ func resampling[Fit any](name string, prepare func(*problem.Problem, round, *ran
 		return func(index int, _ tasks.Reporter) ([]*Fit, error) {
 			first := r.First + index*batchSize
 			rng := p.Seed.Stream(name, first/batchSize)
-			resampler, fit := p.NewResampler(), prepare(p, r, rng)
+			resample, fit := p.NewResampler(r.BlockLength), prepare(p, r, rng)
 			defer p.Loss.Reweight(nil)
 			fits := make([]*Fit, min(batchSize, r.Last-first))
 			for k := range fits {
-				p.Loss.Reweight(resampler.Draw(rng))
+				p.Loss.Reweight(resample(rng))
 				fits[k] = fit()
 			}
 			return fits, nil
@@ -44,9 +45,20 @@ func resampling[Fit any](name string, prepare func(*problem.Problem, round, *ran
 }
 
 func runRound[Fit any](e evidence, task tasks.Task[*problem.Problem, round, []*Fit], r round) ([]*Fit, error) {
+	if e.Units.Dependence == problem.Serial {
+		r.BlockLength = e.Units.BlockLength(e.persistence())
+	}
 	size := tasks.Size{Phase: "calibrate", Pieces: wholeBatches(r.Last-r.First) / batchSize, Cost: float64(r.Last-r.First) * e.resampleCost()}
 	batches, err := task.Run(e.Pool, e.Problem, r, size)
 	return slices.Concat(batches...), err
+}
+
+// persistence is the scores' autocorrelation, or a moderate one where they weren't measured.
+func (e evidence) persistence() float64 {
+	if e.Variability == nil {
+		return 0.5
+	}
+	return e.Variability.Persistence
 }
 
 func wholeBatches(replicates int) int { return (replicates + batchSize - 1) / batchSize * batchSize }

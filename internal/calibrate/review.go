@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,7 +10,9 @@ import (
 
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
+	"genbayes/internal/graph"
 	"genbayes/internal/minimise"
+	"genbayes/internal/model"
 	"genbayes/internal/problem"
 )
 
@@ -34,9 +37,30 @@ func Review(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marg
 	return slices.Concat(reviewCentres(p, g, o, posterior), reviewWidths(p, g, o, posterior), reviewInformation(p, posterior, priorDraws))
 }
 
+// isSparse reports whether a parameter has a spike at 0, which rightly moves and reshapes its posterior.
+func isSparse(p *problem.Problem, j int) bool {
+	return j < len(p.Model.Params) && p.Model.Params[j].Inclusion > 0 && p.Model.Params[j].Inclusion < 1
+}
+
+// isGroupEffect reports whether another parameter sets this one's spread, through its prior or as a factor
+// without which it has no effect. It is no fault for such an effect to be near its prior: that is pooling.
+func isGroupEffect(m *model.Model, j int) bool {
+	if j >= len(m.Params) || m.LogP == graph.None {
+		return false
+	}
+	g, own := m.Graph, m.Params[j]
+	if own.PriorScale != graph.None && !g.IsConst(own.PriorScale) {
+		return true
+	}
+	uses := func(n graph.Node) bool { return slices.Contains(g.InputsUnder(graph.Param, n), own.Node) }
+	return own.Domain.Contains(0) && uses(m.LogP) && slices.ContainsFunc(m.Params, func(scale model.Scalar) bool {
+		return scale.Domain.Lo == 0 && !uses(g.Substitute([]graph.Node{m.LogP}, []graph.Node{scale.Node}, []graph.Node{graph.Zero})[0])
+	})
+}
+
 func reviewCentres(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marginal) []fault.Warning {
 	names := list(p, func(j int) bool {
-		return o.Covariance != nil && math.Abs(posterior[j].Mean-g.Minimum.X[j]) > 2*max(g.Variability.SD(j), posterior[j].SD)
+		return o.Covariance != nil && !isSparse(p, j) && math.Abs(posterior[j].Mean-g.Minimum.X[j]) > 2*max(g.Variability.SD(j), posterior[j].SD)
 	})
 	if names == "" {
 		return nil
@@ -48,7 +72,7 @@ func reviewCentres(p *problem.Problem, g geometry.Geometry, o Outcome, posterior
 // reviewWidths compares a posterior's spread with the minimiser's own, from the sandwich formula
 // where that is sound, and otherwise from the outcome's resamples. It allows for the prior.
 func reviewWidths(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marginal) (warnings []fault.Warning) {
-	n, covariance := len(p.Bounds), o.Covariance
+	n, covariance := len(p.Bounds), cmp.Or(o.Intended, o.Covariance)
 	source, advice, noise := "sandwich formula", `Use the "sandwich" learning-rate method, which sets each parameter's width.`, 0.0
 	if covariance == nil {
 		if len(o.Minimisers) < fewestReplicates || g.Variability == nil {
@@ -58,6 +82,9 @@ func reviewWidths(p *problem.Problem, g geometry.Geometry, o Outcome, posterior 
 		source, advice = "spread of the resamples' minimisers", oneRate
 	}
 	automatic := o.Reason != ""
+	if automatic && o.Adjustment == nil && o.Minimisers == nil {
+		return nil // auto has turned the sandwich down, and has nothing else to go by
+	}
 	if o.Adjustment != nil {
 		advice = "The loss is far from quadratic or the prior is strong, so check the coverage with a simulation study."
 	} else if automatic {
@@ -68,7 +95,7 @@ func reviewWidths(p *problem.Problem, g geometry.Geometry, o Outcome, posterior 
 	for j, m := range posterior {
 		// A bound cuts the posterior, and rightly narrows it. Where the loss is flat, the minimiser's spread means nothing.
 		x, d := g.Minimum.X[j], p.Bounds[j]
-		if !positive(wanted[j]) || min(x-d.Lo, d.Hi-x) < 2*wanted[j] || g.Minimum.Positions[j] != minimise.Interior {
+		if isSparse(p, j) || !positive(wanted[j]) || min(x-d.Lo, d.Hi-x) < 2*wanted[j] || g.Minimum.Positions[j] != minimise.Interior {
 			continue
 		}
 		share, slack := m.SD/wanted[j], math.Exp(2*math.Sqrt((noise+1/m.ESS)/2))
@@ -152,7 +179,7 @@ func reviewInformation(p *problem.Problem, posterior []Marginal, priorDraws [][]
 			}
 			return share / float64(len(priorDraws))
 		}
-		return below(m.Q975)-below(m.Q025) > leastMass && math.Abs(below(m.Median)-0.5) < mostShift
+		return below(m.Q975)-below(m.Q025) > leastMass && math.Abs(below(m.Median)-0.5) < mostShift && !isSparse(p, j) && !isGroupEffect(p.Model, j)
 	})
 	if names == "" {
 		return nil

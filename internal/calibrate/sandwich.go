@@ -7,9 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
+	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 )
 
@@ -32,37 +34,66 @@ func (e evidence) sandwich(spec.LearningRate) (Outcome, error) {
 	case !e.interior.sound():
 		o.doubt(`The sandwich adjustment is doubtful here, because %s. Treat the intervals as rough, and compare them with the "bootstrap" method's.`, e.overall)
 	case !e.overall.sound():
-		o.doubt("The sandwich adjustment covers only %d of the %d parameters, because %s. The others share one learning rate, "+
-			"so their intervals are rough, and so are those of parameters that depend on them.", len(e.Variability.Free), len(e.Bounds), e.overall)
+		e.doubtPartial(&o)
 	case shaky != "":
-		o.doubt("A few observations decide the width of the intervals for %s, so they may hold the truth less often than they claim. "+
-			"Look for influential rows, or use more data.", shaky)
+		e.doubtFew(&o, shaky)
 	}
 	return o, nil
 }
 
-// widenedSandwich also allows for the noise in the sandwich sds, as Student's t does for a sample's.
-// An sd that rests on s of n observations has 2 / (1/s − 1/n) degrees of freedom (Satterthwaite 1946).
-func (e evidence) widenedSandwich(reason string) (Outcome, error) {
+// Student's t allows for the noise in a variance on as few degrees of freedom as this. Below, the intervals are rough.
+const fewestDegrees = 4
+
+// widenedSandwich also allows for the noise in the sandwich sds, by Student's t.
+func (e evidence) widenedSandwich(reason string) Outcome {
 	const noticeable = 1.02
-	o, err := e.sandwich(spec.LearningRate{})
-	o.Reason = reason
 	v := e.Variability
+	o := Outcome{Rate: 1, Method: "sandwich", Reason: reason, Adjustment: e.adjustment}
 	stretches := make([]float64, len(v.Free))
-	for a, rows := range v.EffectiveRows {
-		// This is t's 97.5% point over the normal's, to first order.
-		stretches[a] = 1 + (1+critical*critical)/8*(1/rows-1/e.Observations())
-	}
-	most := slices.Max(stretches)
-	if most < noticeable {
-		return o, err
+	for a, freedom := range v.Freedom {
+		stretches[a] = studentRatio(freedom)
 	}
 	covariance := geometry.Sandwich(mat.NewDiagDense(len(stretches), stretches), v.Covariance)
 	if wider := e.newAdjustment(geometry.Sandwich(v.OfFree(v.H), covariance), e.adjustment.Unconstrained); wider != nil {
-		o.Adjustment = wider
+		o.Adjustment, o.Intended = wider, covariance
+	}
+	if most := slices.Max(stretches); o.Intended != nil && most > noticeable {
 		o.Reason += fmt.Sprintf(" The intervals are widened by up to %.0f%%, because their widths are themselves estimates.", 100*(most-1))
 	}
-	return o, err
+	shaky := list(e.Problem, func(j int) bool {
+		a := slices.Index(v.Free, j)
+		return a >= 0 && v.Freedom[a] < fewestDegrees
+	})
+	switch {
+	case !e.overall.sound():
+		o.Intended = nil
+		e.doubtPartial(&o)
+	case e.Units.Dependence == problem.Clustered && e.Units.Count < problem.FewestClusters:
+		o.doubt("There are only %.0f clusters, which say little about their own variance. The intervals are widened for that, and are still rough. "+
+			"With so few, consider a predictor for the cluster in place of data.cluster.", e.Units.Count)
+	case shaky != "":
+		e.doubtFew(&o, shaky)
+	}
+	return o
+}
+
+// studentRatio is t's 97.5% point over the normal's. It takes 2 degrees of freedom at least, below which it explodes.
+func studentRatio(freedom float64) float64 {
+	if !(freedom < 1e4) {
+		return 1
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: max(freedom, 2)}.Quantile(0.975) / critical
+}
+
+func (e evidence) doubtPartial(o *Outcome) {
+	o.doubt("The sandwich adjustment covers only %d of the %d parameters, because %s. The others share one learning rate, "+
+		"so their intervals are rough, and so are those of parameters that depend on them.", len(e.Variability.Free), len(e.Bounds), e.overall)
+}
+
+func (e evidence) doubtFew(o *Outcome, names string) {
+	units := [...]string{problem.Independent: "observations", problem.Clustered: "clusters", problem.Serial: "stretches of the series"}[e.Units.Dependence]
+	o.doubt("A few %s decide the width of the intervals for %s, so they may hold the truth less often than they claim. "+
+		"Look for influential rows, or use more data.", units, names)
 }
 
 // mostCondition is the largest ratio between the rates that two directions need, past which J is taken to be singular.
@@ -89,9 +120,14 @@ func (e evidence) newAdjustment(j *mat.SymDense, unconstrained []unconstrainedSc
 	for _, value := range values {
 		a.Scale *= math.Pow(value, -1/float64(size))
 	}
-	// Parameters that aren't free can't be stretched, so where there are any, Scale alone must suit them.
-	if size == n {
+	a.LowestRate = 1 / values[size-1]
+	// A map that shrinks stays near the minimiser, where the loss is most nearly quadratic. But parameters that aren't
+	// free can't be stretched, and a bounded loss changes its size with the data's units, so those are left to Scale.
+	if size == n && !e.inBasin {
 		a.Scale = max(a.Scale, 1)
+	}
+	if e.inBasin {
+		a.Basin = e.newBasin(j)
 	}
 	for k, value := range values {
 		values[k] = 1 / math.Sqrt(a.Scale*value)
@@ -145,7 +181,7 @@ func (e evidence) unscaled(a *Adjustment) *Adjustment {
 	}
 	plain := *a
 	plain.Scale, plain.Matrix = 1, floats.ScaleTo(make([]float64, len(a.Matrix)), math.Sqrt(a.Scale), a.Matrix)
-	before, after := a.Apply(e.Eval, e.Compiler), plain.Apply(e.Eval, e.Compiler)
+	before, after := a.Apply(e.Problem, e.Eval), plain.Apply(e.Problem, e.Eval)
 	lowest := e.Minimum.Value
 	for j := range e.Bounds {
 		for _, sds := range []float64{-2, 2} {

@@ -13,6 +13,7 @@ import (
 
 	"genbayes/internal/domain"
 	"genbayes/internal/geometry"
+	"genbayes/internal/model"
 	"genbayes/internal/problem"
 )
 
@@ -59,12 +60,12 @@ func TestAdjustedQuadraticIsTheEstimatesDensity(t *testing.T) {
 		rows := regressionRows(slope)
 		p := newProblem(newRowLoss(leastSquares, rows), 2, domain.Positive, 100)
 		estimate, covariance := white(rows, p.Minimum.X)
-		adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(func(theta, grad []float64) float64 {
+		adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(p.Problem, func(theta, grad []float64) float64 {
 			if slices.Min(theta) <= 0 {
 				t.Fatalf("the loss was evaluated at %v", theta)
 			}
 			return p.Loss.Eval(theta, grad)
-		}, p.Compiler)
+		})
 		lowest, grad := adjusted(estimate, nil), make([]float64, 2)
 		for range 50 {
 			theta := []float64{4 * random.Float64(), 0.2 * random.Float64()}
@@ -84,7 +85,7 @@ func TestAdjustedGradientOutsideTheDomain(t *testing.T) {
 		return leastSquares(theta, row, grad, weight) + product*product/2
 	}
 	p := newProblem(newRowLoss(quartic, regressionRows(1)), 2, domain.Positive, 100)
-	adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(p.Loss.Eval, p.Compiler)
+	adjusted := must(p.by(sandwich(), 0)).Adjustment.Apply(p.Problem, p.Eval)
 	random, grad := rand.New(rand.NewPCG(11, 0)), make([]float64, 2)
 	for range 100 {
 		theta := []float64{3 * random.NormFloat64(), 3 * random.NormFloat64()}
@@ -115,7 +116,7 @@ func TestALossThatIsQuadraticInLogsStaysSo(t *testing.T) {
 	if !a.Curved() {
 		t.Fatal("the map isn't curved")
 	}
-	adjusted, grad := a.Apply(p.Loss.Eval, p.Compiler), make([]float64, 2)
+	adjusted, grad := a.Apply(p.Problem, p.Eval), make([]float64, 2)
 	offset := []float64{0.7, -0.4}
 	want := solve(covariance, offset)
 	theta := []float64{math.Exp(estimate[0] + offset[0]), math.Exp(estimate[1] + offset[1])}
@@ -193,8 +194,8 @@ func TestAutoWidensSmallSamples(t *testing.T) {
 		}
 	}
 	mean := stat.Mean(stretches, nil)
-	// Student's t on 19 degrees of freedom. Small samples understate their kurtosis, so the allowance falls a little short.
-	near(t, "the mean stretch", mean, 2.093/critical, 0.025)
+	// Student's interval: t on 19 degrees of freedom, and a variance whose divisor is 19.
+	near(t, "the mean stretch", mean, 2.093/critical*math.Sqrt(20.0/19), 0.015)
 }
 
 func TestReviewAllowsForThePrior(t *testing.T) {
@@ -207,7 +208,7 @@ func TestReviewAllowsForThePrior(t *testing.T) {
 			shift, share float64
 			want         []string
 		}{{0, 1, nil}, {0, 0.8, []string{Narrow}}, {0, 1.6, []string{Wide}}, {1, 1, []string{PriorConflict}}} {
-			o, posterior := Outcome{Reason: "auto", Covariance: p.Variability.Covariance}, []Marginal{{Mean: p.Minimum.X[0] + c.shift, SD: c.share * proper, ESS: 2000}}
+			o, posterior := Outcome{Reason: "auto", Adjustment: p.adjustment, Covariance: p.Variability.Covariance}, []Marginal{{Mean: p.Minimum.X[0] + c.shift, SD: c.share * proper, ESS: 2000}}
 			got := codes(append(reviewCentres(p.Problem, p.Geometry, o, posterior), reviewWidths(p.Problem, p.Geometry, o, posterior)...))
 			if !slices.Equal(got, c.want) {
 				t.Errorf("prior sd %g, %+v: got %v", priorSD, c, got)
@@ -217,7 +218,7 @@ func TestReviewAllowsForThePrior(t *testing.T) {
 }
 
 func TestReviewNamesUninformedParameters(t *testing.T) {
-	p := &problem.Problem{Labels: []string{"same", "narrower", "moved"}}
+	p := &problem.Problem{Dataset: problem.Dataset{Model: new(model.Model)}, Labels: []string{"same", "narrower", "moved"}}
 	warnings := reviewInformation(p, []Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, normalRows(17, 1000, 0, 1, 1, 1))
 	if len(warnings) != 1 || !strings.Contains(warnings[0].Message, "inform same:") {
 		t.Errorf("got %v", warnings)

@@ -8,14 +8,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/geometry"
+	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
 	"genbayes/internal/target"
 )
 
 const (
-	// With fewer rows than either of these, J is too noisy to reshape a loss by.
+	// With fewer rows than these, J is too noisy to reshape a loss by.
 	fewestRows, rowsPerParameter = 15, 4
+	// Once J is corrected for leverage, half as many rows do. A likelihood has a better way out.
+	correctedRowsPerParameter = 2
 	// A variance that rests on fewer effective rows than this is little better than a guess.
 	leastEffectiveRows = 2
 	// Below this, a variance's own noise takes more than 2.5 points from the coverage of a 95% interval.
@@ -29,9 +32,14 @@ type assessment struct {
 	interior diagnosis
 	// adjustment is nil unless H and J are well conditioned.
 	adjustment *Adjustment
+	// inBasin says that adjustments keep to the minimum's own basin.
+	inBasin bool
 }
 
-func assess(p *problem.Problem, g geometry.Geometry) evidence {
+func assess(p *problem.Problem, g geometry.Geometry, smallSample bool) evidence {
+	if smallSample && g.Variability != nil {
+		g.Variability = g.Variability.WithLeverage(p, g.Minimum)
+	}
 	e := evidence{Problem: p, Geometry: g}
 	if g.Variability == nil {
 		e.interior = diagnosis{flaw: noMinimiser}
@@ -42,12 +50,14 @@ func assess(p *problem.Problem, g geometry.Geometry) evidence {
 		return e
 	}
 	v := g.Variability
-	if v.Covariance != nil {
+	e.inBasin = smallSample && levelsOff(p)
+	if v.Covariance != nil && (e.checkRows().sound() || !smallSample) {
 		e.adjustment = e.newAdjustment(v.OfFree(v.J), e.chooseUnconstrained())
 	}
 	e.interior = e.diagnoseInterior()
 	onBoundary := func(j int) bool { return g.Minimum.Positions[j] == minimise.OnBoundary }
 	e.overall = firstFlaw(
+		e.checkRows(),
 		e.check(flatLoss, func(j int) bool { return !onBoundary(j) && !slices.Contains(v.Free, j) }),
 		e.check(boundaryMinimiser, onBoundary),
 		e.interior)
@@ -71,19 +81,34 @@ func firstFlaw(diagnoses ...diagnosis) diagnosis {
 	return diagnosis{}
 }
 
+func (e evidence) checkRows() diagnosis {
+	rows, perParameter := int(e.Observations()), rowsPerParameter
+	if e.Variability.Corrected && !isLogScore(e.Problem) {
+		perParameter = correctedRowsPerParameter
+	}
+	if rows < max(fewestRows, perParameter*len(e.Bounds)) {
+		return diagnosis{tooFewRows, count(rows, "observation") + " for " + count(len(e.Bounds), "parameter")}
+	}
+	return diagnosis{}
+}
+
 func (e evidence) diagnoseInterior() diagnosis {
-	rows, parameters := int(e.Observations()), len(e.Bounds)
-	switch {
-	case rows < max(fewestRows, rowsPerParameter*parameters):
-		return diagnosis{tooFewRows, count(rows, "observation") + " for " + count(parameters, "parameter")}
+	switch rows := e.checkRows(); {
+	case !rows.sound():
+		return rows
 	case e.Variability.Covariance == nil:
 		return diagnosis{flaw: singularHessian}
 	case e.adjustment == nil:
 		return diagnosis{flaw: singularScores}
 	}
-	adjusted := e.adjustment.Apply(e.Eval, e.Compiler)
+	adjusted := e.adjustment.Apply(e.Problem, e.Eval)
+	// One wild row is a fault of a loss that has others to choose from. A likelihood must live with it, and so must few clusters.
+	var concentrated diagnosis
+	if !e.Variability.Corrected || e.Kind.Name != loss.Likelihood && e.Units.Dependence == problem.Independent {
+		concentrated = e.check(fewEffectiveRows, e.restsOnFewer(leastEffectiveRows))
+	}
 	return firstFlaw(
-		e.check(fewEffectiveRows, e.restsOnFewer(leastEffectiveRows)),
+		concentrated,
 		e.check(spuriousMinimum, e.isSpurious),
 		e.check(notQuadratic, func(j int) bool { return !e.confines(adjusted, j) }))
 }
@@ -129,7 +154,7 @@ func (e evidence) isSpurious(j int) bool {
 			continue
 		}
 		rise := e.Eval(theta, nil) - e.Minimum.Value
-		if rise < flattened*e.quadraticRise(theta) && rise < critical*e.DifferenceSD(e.Minimum.X, theta) {
+		if rise < flattened*e.quadraticRise(theta) && rise < critical*e.SumSD(e.Changes(e.Minimum.X, theta)) {
 			return true
 		}
 	}
@@ -157,19 +182,22 @@ func (e evidence) confines(adjusted target.Func, j int) bool {
 	return true
 }
 
-// checkAtMode finds where the prior moves the adjusted posterior to, and whether that fits the data far worse
-// than the Hessian predicts. The map is linear, so along a curved ridge it is right only near the minimiser.
+// checkAtMode tests the adjustment where the posterior lies. The map is linear, so along a curved ridge it is
+// right only near the minimiser. If the prior pulls the posterior far from there, the adjusted loss can call
+// parameters good that fit the data badly: the loss itself has then risen by far more than any rate explains.
 func (e evidence) checkAtMode() diagnosis {
-	const mostParameters, farWorse = 100, 10 // the search costs several Hessians
+	const mostParameters, farWorse = 100, 3 // the search costs several Hessians
 	if len(e.Bounds) > mostParameters {
 		return diagnosis{}
 	}
-	theta := geometry.Mode(e.Problem, e.adjustment.Apply(e.Eval, e.Compiler), 1, e.Minimum.X).X
-	moved := false
-	for j, x := range theta {
-		moved = moved || math.Abs(x-e.Minimum.X[j]) > e.Variability.SD(j)
+	adjusted := e.adjustment.Apply(e.Problem, e.Eval)
+	theta := geometry.Mode(e.Problem, adjusted, 1, e.Minimum.X).X
+	if theta == nil {
+		return diagnosis{}
 	}
-	if moved && !(e.Eval(theta, nil)-e.Minimum.Value < farWorse*(e.quadraticRise(theta)+e.dispersion())) {
+	// A typical draw has an adjusted rise of half the number of parameters.
+	believed := adjusted(theta, nil) - adjusted(e.Minimum.X, nil) + float64(len(theta))/2
+	if !(e.Eval(theta, nil)-e.Minimum.Value < farWorse*believed/e.adjustment.LowestRate) {
 		return diagnosis{flaw: priorShift}
 	}
 	return diagnosis{}
@@ -204,4 +232,18 @@ func (e evidence) dispersion() float64 {
 		return median
 	}
 	return 1
+}
+
+// hasMinimiser reports whether the loss is lowest at a finite point. It may not depend on a parameter at all, as on a hyperparameter.
+func (e evidence) hasMinimiser() bool {
+	if e.Minimum.Status != minimise.Converged {
+		return false
+	}
+	used := e.UsedParameters()
+	for j, position := range e.Minimum.Positions {
+		if position == minimise.Flat && (j >= len(used) || used[j]) {
+			return false
+		}
+	}
+	return true
 }

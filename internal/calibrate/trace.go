@@ -9,9 +9,11 @@ import (
 	"genbayes/internal/minimise"
 )
 
+const traceMethod = "trace"
+
 // traceRule is the last resort. It caps the rate at 1, since a loss that says little gives too high a one.
 func (e evidence) traceRule(cause string) Outcome {
-	o := Outcome{Method: "trace", Rate: min(1, e.traceRate())}
+	o := Outcome{Method: traceMethod, Rate: min(1, e.traceRate())}
 	o.Reason = fmt.Sprintf("Neither the sandwich adjustment nor the bootstrap suits this fit, because %s.", cause)
 	o.doubt("The intervals aren't calibrated, because %s. The learning rate of %.3g comes from a rough rule, so they show only roughly what is uncertain. "+
 		"More data, fewer parameters or another loss would help.", cause, o.Rate)
@@ -57,7 +59,7 @@ func (e evidence) traceRatio(at minimise.Result) float64 {
 		for j, x := range at.X {
 			moved[j] = x + step*float64(2*rng.IntN(2)-1)
 		}
-		traceJ += math.Pow(e.DifferenceSD(at.X, moved)/step, 2)
+		traceJ += math.Pow(e.SumSD(e.Changes(at.X, moved))/step, 2)
 	}
 	return traceH / traceJ
 }

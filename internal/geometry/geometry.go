@@ -5,6 +5,7 @@ package geometry
 import (
 	"slices"
 
+	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
 )
@@ -19,11 +20,12 @@ type Geometry struct {
 	Variability *Variability
 }
 
-// Measure finds the geometry. With too many parameters for a Hessian, few methods
-// can use the minimum, so it is looked for only if it is required.
+// Measure finds the geometry. Few methods can use the minimum where there are too many parameters for a
+// Hessian, or where a likelihood's hierarchical prior is part of the model. It is then looked for only if it is required.
 func Measure(p *problem.Problem, minimumRequired bool) (g Geometry, err error) {
+	useful := len(p.Bounds) <= minimise.MaxDense && !(p.Kind.Name == loss.Likelihood && p.Hierarchical())
 	g.Starts, err = startingPoints(p)
-	if err != nil || len(p.Bounds) > minimise.MaxDense && !minimumRequired {
+	if err != nil || !useful && !minimumRequired {
 		return g, err
 	}
 	g.Minimum, err = findMinimum(p, g.Starts)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"genbayes/internal/fault"
+	"genbayes/internal/graph"
 	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/model"
 	"genbayes/internal/table"
@@ -104,6 +105,36 @@ func (d Dataset) Listed() []int {
 		order[j] = j
 	}
 	return order
+}
+
+// UsedParameters marks those that a row's density or simulator depends on.
+func (d Dataset) UsedParameters() []bool {
+	m, roots := d.Model, d.Model.Draws
+	if m.LogP != graph.None {
+		roots = []graph.Node{m.LogP}
+	}
+	var inRow graph.Map[bool]
+	for _, input := range m.Graph.InputsUnder(graph.Param, roots...) {
+		inRow.Set(input, true)
+	}
+	used := make([]bool, len(m.Params))
+	for j, p := range m.Params {
+		used[j] = inRow.At(p.Node)
+	}
+	return used
+}
+
+// Hierarchical reports whether the model has hyperparameters, which reach the data only through the priors of other parameters.
+func (d Dataset) Hierarchical() bool {
+	var arguments, unused []graph.Node
+	for j, used := range d.UsedParameters() {
+		if p := d.Model.Params[j]; used {
+			arguments = append(arguments, p.Distribution.Args...)
+		} else {
+			unused = append(unused, p.Node)
+		}
+	}
+	return unused != nil && slices.ContainsFunc(d.Model.Graph.InputsUnder(graph.Param, arguments...), func(input graph.Node) bool { return slices.Contains(unused, input) })
 }
 
 // Rows returns the distinct rows, with the columns in the order of the model's Row.

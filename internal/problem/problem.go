@@ -33,7 +33,8 @@ type Problem struct {
 	// Simulated says that Loss is an estimate from fixed draws, or that the job asks for fresh ones.
 	Simulated bool
 
-	Loss target.Loss
+	Units Units
+	Loss  target.Loss
 	// Eval is the loss on the original rows. For a quadratic it uses the coefficients, and touches no row.
 	Eval      target.Func
 	Quadratic bool
@@ -91,6 +92,9 @@ func BeforePairs(r Resources, d Dataset, recipe Recipe) (*Problem, error) {
 	}
 	for _, param := range m.Params {
 		p.Labels = append(p.Labels, param.Label)
+	}
+	if p.Units, err = UnitsOf(d.Frame); err != nil {
+		return nil, err
 	}
 	p.Options = kind.WithDefaults(p.Setup()).Options
 	if p.Loss, err = kind.Build(p.Setup()); err != nil {

@@ -5,18 +5,41 @@ import (
 	"math/rand/v2"
 )
 
-// Resampler draws the weights of a bootstrap resample, in time proportional to the distinct rows.
-type Resampler struct {
+// Resampler draws the weights of a bootstrap resample. The next call overwrites them.
+type Resampler func(*rand.Rand) []float64
+
+// NewResampler resamples the problem's units. A series is resampled in circular blocks of that length (Politis and Romano 1992).
+func (p *Problem) NewResampler(blockLength int) Resampler {
+	units, weights := p.Units, make([]float64, len(p.Loss.Weights()))
+	if units.Dependence == Independent {
+		return newMultinomial(p.Loss.Weights()).draw
+	}
+	counts, length := make([]float64, int(units.Count)), max(blockLength, 1)
+	return func(rng *rand.Rand) []float64 {
+		clear(counts)
+		for drawn := 0; drawn < len(counts); drawn += length {
+			first := rng.IntN(len(counts))
+			for k := range min(length, len(counts)-drawn) {
+				counts[(first+k)%len(counts)]++
+			}
+		}
+		clear(weights)
+		for _, m := range units.Members {
+			weights[m.Distinct] += counts[m.Unit] * m.Frequency
+		}
+		return weights
+	}
+}
+
+// multinomial resamples independent rows, in time proportional to the distinct ones.
+type multinomial struct {
 	original, weights []float64
 	total             float64
 	allOnes           bool
 }
 
-// NewResampler returns one for the problem's rows.
-func (p *Problem) NewResampler() *Resampler { return newResampler(p.Loss.Weights()) }
-
-func newResampler(original []float64) *Resampler {
-	r := &Resampler{original: original, weights: make([]float64, len(original)), allOnes: true}
+func newMultinomial(original []float64) *multinomial {
+	r := &multinomial{original: original, weights: make([]float64, len(original)), allOnes: true}
 	for _, weight := range original {
 		r.total += weight
 		r.allOnes = r.allOnes && weight == 1
@@ -24,8 +47,7 @@ func newResampler(original []float64) *Resampler {
 	return r
 }
 
-// Draw returns multinomial weights, which the next call overwrites.
-func (r *Resampler) Draw(random *rand.Rand) []float64 {
+func (r *multinomial) draw(random *rand.Rand) []float64 {
 	clear(r.weights)
 	if r.allOnes {
 		for range r.weights {

@@ -12,10 +12,10 @@ func TestResamplesAreMultinomial(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 0))
 	for _, original := range [][]float64{{1, 1, 1, 1}, {3, 1, 0, 2}, {5000, 1, 40, 2}, {1e7, 3e7, 20}, {2, 30, 1}} {
 		const draws = 4000
-		r, columns := newResampler(original), make([][]float64, len(original))
+		r, columns := newMultinomial(original), make([][]float64, len(original))
 		for range draws {
 			sum := 0.0
-			for i, weight := range r.Draw(random) {
+			for i, weight := range r.draw(random) {
 				columns[i], sum = append(columns[i], weight), sum+weight
 			}
 			near(t, "the total", sum, r.total, 0)

@@ -51,12 +51,59 @@ func Scores(loss target.Loss, steps minimise.Differences, theta []float64) iter.
 	}
 }
 
-// DifferenceSD returns the sd, over samples, of the difference between the loss at two points.
-func (p *Problem) DifferenceSD(from, to []float64) float64 {
-	weights := p.Loss.Weights()
-	before, differences := make([]float64, len(weights)), make([]float64, len(weights))
-	p.Loss.Rows(from, 0, before)
-	p.Loss.Rows(to, 0, differences)
-	floats.Sub(differences, before)
-	return p.Loss.Sides() * math.Sqrt(p.Observations()*stat.PopVariance(differences, weights))
+// UnitScores is Scores for the problem's units, less each one's share of the gradient and times the loss's sides.
+// Clusters and series come as one block.
+func (p *Problem) UnitScores(steps minimise.Differences, theta, gradient []float64) iter.Seq[Block] {
+	observations := p.Observations()
+	rows := func(yield func(Block) bool) {
+		for block := range Scores(p.Loss, steps, theta) {
+			for j, column := range block.Scores {
+				floats.AddConst(-gradient[j]/observations, column)
+				floats.Scale(p.Loss.Sides(), column)
+			}
+			if !yield(block) {
+				return
+			}
+		}
+	}
+	if p.Units.Dependence == Independent {
+		return rows
+	}
+	return func(yield func(Block) bool) {
+		totals := kernel.NewColumns(len(theta), int(p.Units.Count))
+		for block := range rows {
+			for _, m := range p.Units.Members {
+				i := int(m.Distinct) - block.First
+				for j := 0; i >= 0 && i < len(block.Weights) && j < len(totals); j++ {
+					totals[j][m.Unit] += m.Frequency * block.Scores[j][i]
+				}
+			}
+		}
+		yield(Block{Weights: p.UnitWeights(), Scores: totals})
+	}
+}
+
+// Terms returns each distinct row's term of the loss.
+func (p *Problem) Terms(theta []float64) []float64 {
+	terms := make([]float64, len(p.Loss.Weights()))
+	p.Loss.Rows(theta, 0, terms)
+	return terms
+}
+
+// Changes returns how far each distinct row moves the difference between the loss at two points, about their mean.
+func (p *Problem) Changes(from, to []float64) []float64 {
+	changes := p.Terms(to)
+	floats.Sub(changes, p.Terms(from))
+	floats.AddConst(-stat.Mean(changes, p.Loss.Weights()), changes)
+	floats.Scale(p.Loss.Sides(), changes)
+	return changes
+}
+
+// SumSD returns the sd, over samples, of the sum of a value of mean 0 for each distinct row.
+func (p *Problem) SumSD(byRow []float64) float64 {
+	totals := p.Units.Totals(byRow)
+	if p.Units.Dependence == Serial {
+		return math.Sqrt(p.Units.LongRun([][]float64{totals}, p.Compiler).Covariance.At(0, 0))
+	}
+	return math.Sqrt(floats.Dot(p.UnitWeights(), floats.MulTo(make([]float64, len(totals)), totals, totals)))
 }

@@ -35,7 +35,7 @@ func (plan Plan) adjust(p *problem.Problem, loss target.Func) target.Func {
 	if plan.Adjustment == nil {
 		return loss
 	}
-	return plan.Adjustment.Apply(loss, p.Compiler)
+	return plan.Adjustment.Apply(p, loss)
 }
 
 func (plan Plan) posterior(p *problem.Problem) geometry.Posterior {

@@ -168,6 +168,9 @@ func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Pro
 	if a == nil {
 		return target, nil
 	}
+	if a.Penalised {
+		return target, fault.New(fault.Sampler, "Zig-zag can't use the sandwich adjustment that takes in the prior, which these data need.")
+	}
 	target.Rate *= a.Scale
 	if !a.Curved() && !leavesDomain {
 		target.Params = affine(g, a.Centre, a.Matrix, theta)

@@ -1,0 +1,64 @@
+package calibrate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"genbayes/internal/geometry"
+	"genbayes/internal/problem"
+	"genbayes/internal/target"
+)
+
+// A robust loss is bounded, so far from the data it is level and the posterior is the prior again. With few rows that
+// plateau holds much of the mass, yet it says nothing of where the minimiser would lie in another sample.
+
+// outsideBasin is the share of the sandwich's normal distribution that lies beyond the basin's edge.
+const outsideBasin = 1e-3
+
+// levelsOff reports whether a problem's loss has such a plateau. A simulated one's samplers couldn't see the basin's edge.
+func levelsOff(p *problem.Problem) bool {
+	return !p.Simulated && !p.Quadratic && (p.Kind.Estimator != nil || p.Options.Weight != "")
+}
+
+// basin is the ellipsoid within Radius sandwich sds of the minimiser.
+type basin struct {
+	Precision []float64
+	Radius    float64
+}
+
+// newBasin takes J for the free parameters.
+func (e evidence) newBasin(j *mat.SymDense) *basin {
+	v, n := e.Variability, len(e.Bounds)
+	_, inverse := geometry.Invert(j)
+	if inverse == nil {
+		return nil
+	}
+	precision := geometry.Sandwich(v.OfFree(v.H), inverse)
+	b := &basin{make([]float64, n*n), math.Sqrt(distuv.ChiSquared{K: float64(len(v.Free))}.Quantile(1 - outsideBasin))}
+	for r, row := range v.Free {
+		for c, column := range v.Free {
+			b.Precision[row*n+column] = precision.At(r, c)
+		}
+	}
+	return b
+}
+
+// wall returns a term for the loss that is 0 inside the basin. Beyond its edge, it rises as the normal's energy would.
+func (b *basin) wall(centre []float64, products target.Products) target.Func {
+	offset, rows := make([]float64, len(centre)), slices.Collect(slices.Chunk(b.Precision, len(centre)))
+	return func(theta, grad []float64) float64 {
+		products.Combine(grad, rows, floats.SubTo(offset, theta, centre))
+		distance := math.Sqrt(floats.Dot(offset, grad))
+		if !(distance > b.Radius) {
+			clear(grad)
+			return 0
+		}
+		beyond := distance - b.Radius
+		floats.Scale(beyond/distance, grad)
+		return beyond * beyond / 2
+	}
+}

@@ -1,0 +1,46 @@
+package calibrate
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/fault"
+	"genbayes/internal/problem"
+)
+
+// Scores whose variance is this many times what the likelihood expects show a wrong model, even in a dozen rows.
+const clearDispersion = 2
+
+// hierarchicalBayes leaves a hierarchical model's likelihood as it is. Its groups' own parameters have no large sample to appeal to.
+func hierarchicalBayes() Outcome {
+	return Outcome{Rate: 1, Method: "bayes", Reason: "The model is hierarchical, so this is ordinary Bayes: the likelihood at a rate of 1."}
+}
+
+// ordinaryBayes is a likelihood's way out where the sandwich can't be estimated. Where the scores are clearly
+// over-dispersed, the likelihood is divided by their dispersion, as in Wedderburn's (1974) quasi-likelihood.
+// The evidence is at the posterior's mode, with that prior precision.
+func (e evidence) ordinaryBayes(prior *mat.SymDense, cause diagnosis) Outcome {
+	o := Outcome{Rate: 1, Method: "bayes", Reason: fmt.Sprintf("The sandwich adjustment isn't sound here, because %s. So this is ordinary Bayes, which takes the model to be right.", cause)}
+	if e.Variability == nil {
+		return o
+	}
+	var shares mat.Dense
+	trace := func(a mat.Matrix) float64 {
+		_ = e.Variability.Factor.SolveTo(&shares, a) // it complains of parameters in very different units, which do no harm
+		return shares.Trace()
+	}
+	ofPrior := trace(prior)
+	fitted, units := float64(len(e.Bounds))-ofPrior, e.Units.Count
+	dispersion := (trace(e.Variability.J) - ofPrior) / fitted
+	dependent := e.Units.Dependence != problem.Independent
+	if fitted >= 0.5 && units-fitted >= 1 && (dispersion > clearDispersion || dependent && dispersion > 1) {
+		widening := studentRatio(units - fitted)
+		o.Method, o.Rate = "quasi-likelihood", (units-fitted)/(units*dispersion*widening*widening)
+		o.Reason = fmt.Sprintf("The sandwich adjustment isn't sound here, because %s. The data vary more than the model allows, so the likelihood is tempered by their dispersion.", cause)
+	}
+	if dependent {
+		o.Warnings = append(o.Warnings, fault.Warn(Doubtful, "The intervals allow for dependent rows only roughly, because %s.", cause))
+	}
+	return o
+}
