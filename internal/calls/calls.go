@@ -34,6 +34,8 @@ var methods = map[string]method{
 	"minimise":     inJSON(analysis.Minimise),
 	"prior":        inJSON(analysis.Prior),
 	"simulate":     inJSON(analysis.Simulate),
+	"predict":      inJSON(analysis.Predict),
+	"effects":      inJSON(analysis.Effects),
 	"predictive":   inJSON(analysis.Predictive),
 	"influence":    inJSON(analysis.Influence),
 	"rowInfluence": inJSON(analysis.RowInfluence),

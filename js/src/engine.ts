@@ -61,9 +61,24 @@ export async function createEngineOn(platform: Platform, options: EngineOptions 
     simulate: (job, params, options) => ask("simulate", job, { params }, options),
     prior: (job, options) => ask("prior", job, {}, options),
     study: (job, params, options) => ask("study", job, { params }, options),
-    predict: (result, data, options) => askAbout("predict", result, { data }, options),
+    async predict(result, data, options) {
+      const rows = data === undefined || data === null ? undefined : await loadData(data, options?.signal);
+      return askAbout("predict", result, { data: rows && asArgument(rows) }, options);
+    },
     effects: (result, options) => askAbout("effects", result, {}, options),
-    compare: (jobs, options) => ask("compare", jobs[0], { jobs }, options),
+    async compare(jobs, options) {
+      if (!Array.isArray(jobs) || jobs.length === 0 || !jobs.every((job) => isObject(job?.data as unknown))) {
+        throw new GenbayesError("job", "compare takes a list of jobs, each with its data.");
+      }
+      const [first, ...others] = jobs;
+      const [shared, ...tables] = await Promise.all(jobs.map((job) => loadData(job.data, options?.signal)));
+      // A table that is the first job's needn't cross again.
+      const rest = others.map((job, i) => ({
+        ...job,
+        data: sameBytes(tables[i].bytes, shared.bytes) ? tables[i].settings : asArgument(tables[i]),
+      }));
+      return ask("compare", { ...first, data: { ...shared.settings, bytes: shared.bytes } }, { others: rest }, options);
+    },
     centrality: (result, options) => askAbout("centrality", result, {}, options),
     predictive: (result, options) => askAbout("predictive", result, {}, options),
     influence: (result, points, options) => askAbout("influence", result, { points }, options),
@@ -95,6 +110,19 @@ function stringify(value: object): string {
   } catch (error) {
     throw new GenbayesError("job", `The job can't be written as JSON: ${messageOf(error)}`);
   }
+}
+
+/** A second table travels among a call's arguments, as base64. */
+function asArgument({ settings, bytes }: LoadedData): DataSpec {
+  if (!bytes) return settings;
+  const CHUNK = 1 << 14; // well within the number of arguments that a function can take
+  let binary = "";
+  for (let at = 0; at < bytes.length; at += CHUNK) binary += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
+  return { ...settings, bytes: btoa(binary) };
+}
+
+function sameBytes(a?: Uint8Array, b?: Uint8Array): boolean {
+  return a !== undefined && a.length === b?.length && a.every((byte, i) => byte === b[i]);
 }
 
 /** JSON has no NaN, so the Go side writes null. */
