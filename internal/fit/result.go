@@ -6,6 +6,7 @@ import (
 	"genbayes/internal/model"
 	"genbayes/internal/posterior"
 	"genbayes/internal/problem"
+	"genbayes/internal/sample"
 	"genbayes/internal/spec"
 )
 
@@ -27,6 +28,7 @@ func (f Fit) summarise() Result {
 	calibration := f.CalibrationReport()
 	draws := problem.Tabulate(p.Compiler, p.Model, f.Draws.Points)
 	summary := summaryRows(p, draws.Columns(), job.Sampler.Draws, calibration.SandwichSD)
+	addSelection(summary, p.Model, f.Draws.LogOdds, job.Sampler.Draws)
 	warnings := slices.Concat(f.earlyWarnings(), f.Draws.Warnings, posterior.Warnings(summary, job.Sampler.Chains), f.review(summary))
 	result := Result{Draws: draws.Values, Result: spec.Result{
 		Version: spec.Version, Job: job, LearningRate: calibration.LearningRate, Calibration: calibration, Sampler: f.Draws.Report,
@@ -62,6 +64,18 @@ func summaryRows(p *problem.Problem, columns [][]float64, chainLength int, sandw
 		rows[i] = row
 	}
 	return rows
+}
+
+// addSelection gives the evidence for each parameter that may be 0 to its row.
+func addSelection(rows []spec.SummaryRow, m *model.Model, logOdds [][]float64, chainLength int) {
+	var summariser posterior.Summariser
+	column := make([]float64, len(logOdds))
+	for k, j := range sample.Spiked(m) {
+		for i, draw := range logOdds {
+			column[i] = draw[k]
+		}
+		rows[j].Selection = summariser.Selection(slices.Collect(slices.Chunk(column, chainLength)), m.Params[j].Inclusion)
+	}
 }
 
 func networks(m *model.Model) (list []spec.Network) {

@@ -78,7 +78,7 @@ func (b *box) set(j int, value float64) {
 func (b *box) sweep() {
 	for j, row := range b.precision {
 		mean, sd := b.x[j]+(b.shift[j]-floats.Dot(row, b.x))/row[j], 1/math.Sqrt(row[j])
-		b.set(j, mean+sd*truncatedNormal((b.lo[j]-mean)/sd, (b.hi[j]-mean)/sd, b.rng))
+		b.set(j, mean+sd*TruncatedNormal((b.lo[j]-mean)/sd, (b.hi[j]-mean)/sd, b.rng))
 	}
 }
 

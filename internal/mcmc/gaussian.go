@@ -47,10 +47,10 @@ func errNotDefinite() error {
 		"Use tighter priors, or standardise the data.")
 }
 
-// truncatedNormal draws a standard normal that lies between lo and hi (Robert 1995).
-func truncatedNormal(lo, hi float64, rng *rand.Rand) float64 {
+// TruncatedNormal draws a standard normal that lies between lo and hi (Robert 1995).
+func TruncatedNormal(lo, hi float64, rng *rand.Rand) float64 {
 	if hi < -lo {
-		return -truncatedNormal(-hi, -lo, rng)
+		return -TruncatedNormal(-hi, -lo, rng)
 	}
 	peak := max(lo, 0)
 	switch {

@@ -88,7 +88,7 @@ func TestTruncatedNormalMoments(t *testing.T) {
 		mean := (density(a) - density(b)) / mass
 		x := make([]float64, 20000)
 		for i := range x {
-			x[i] = truncatedNormal(a, b, rng)
+			x[i] = TruncatedNormal(a, b, rng)
 		}
 		mcmctest.WantMoments(t, x, mean, math.Sqrt(1+(a*density(a)-b*density(b))/mass-mean*mean))
 	}

@@ -17,7 +17,10 @@ const (
 
 // Warnings says which quantities' chains have not mixed, and what to do.
 func Warnings(rows []spec.SummaryRow, chains int) []fault.Warning {
-	var warnings []fault.Warning
+	needed := float64(essPerChain * min(max(chains, 1), 4))
+	warnings := indicatorWarnings(rows, needed)
+	// The draws of a parameter that is mostly 0 say little of mixing that its inclusion doesn't.
+	rows = slices.DeleteFunc(slices.Clone(rows), func(r spec.SummaryRow) bool { return r.Selection != nil && r.Inclusion < 0.5 })
 	nonFinite, _ := worst(rows, func(r spec.SummaryRow) float64 {
 		return flag(math.IsNaN(float64(r.Mean)) || math.IsInf(float64(r.Mean), 0))
 	}, 0)
@@ -41,13 +44,28 @@ func Warnings(rows []spec.SummaryRow, chains int) []fault.Warning {
 		}
 		warnings = append(warnings, fault.Warn("poor-mixing", "The chains disagree about %s: R-hat reaches %.3f, and should be below %g. %s", names, rhat, maxRhat, advice))
 	}
-	needed := float64(essPerChain * min(max(chains, 1), 4))
 	if names, lack := worst(rows, func(r spec.SummaryRow) float64 { return -lowestESS(r) }, -needed); names != "" {
 		warnings = append(warnings, fault.Warn("low-ess",
 			"The draws of %s are worth as few as %.0f independent ones, where %.0f are needed for reliable means and intervals. Make sampler.draws about %.0f times as large.",
 			names, math.Floor(-lack), needed, math.Ceil(1.2*needed/-lack)))
 	}
 	return warnings
+}
+
+// indicatorWarnings asks that no inclusion probability be less precise than that many tosses of a fair coin would make it.
+func indicatorWarnings(rows []spec.SummaryRow, tosses float64) []fault.Warning {
+	allowed := 0.5 / math.Sqrt(tosses)
+	names, largest := worst(rows, func(r spec.SummaryRow) float64 {
+		if r.Selection == nil {
+			return 0
+		}
+		return float64(r.InclusionMCSE)
+	}, allowed)
+	if names == "" {
+		return nil
+	}
+	return []fault.Warning{fault.Warn("noisy-inclusion", "The chains seldom include or drop %s: the Monte Carlo error of inclusion reaches %.3f, and should be below %.3f. "+
+		"Make sampler.draws about %.0f times as large.", names, largest, allowed, math.Ceil(1.2*largest*largest/(allowed*allowed)))}
 }
 
 // lowestESS passes over a tail ESS that doesn't exist, as for a report with few values.

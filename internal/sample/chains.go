@@ -26,8 +26,9 @@ type Plan struct {
 
 	// Each sampler fills in what it needs of the rest.
 	geometry.Laplace
-	Pilot  pilot
-	Normal normal
+	Pilot     pilot
+	Normal    normal
+	Expansion expansion
 }
 
 // adjust applies the plan's adjustment, if it has one, to a loss.
@@ -62,7 +63,9 @@ func (plan Plan) chainOptions(p *problem.Problem) mcmc.Options {
 // Chain is one chain's draws and figures.
 type Chain struct {
 	// Draws holds the working coordinates, by draw and then parameter.
-	Draws          []float64
+	Draws []float64
+	// LogOdds holds the conditional log odds of inclusion, by draw and then parameter that may be 0.
+	LogOdds        []float64
 	Gradients      int
 	Proposals      int
 	DepthLimitHits int
@@ -95,6 +98,8 @@ func seeded(p *problem.Problem, chain ChainFunc) tasks.Piece[Chain] {
 type Draws struct {
 	// Points holds the working coordinates at each draw, one chain after another.
 	Points [][]float64
+	// LogOdds holds, at each point, the conditional log odds of inclusion of each parameter that Spiked lists.
+	LogOdds [][]float64
 	// Options and Loss have the sampler's defaults filled in.
 	Options  spec.Sampler
 	Loss     spec.Loss
@@ -102,8 +107,15 @@ type Draws struct {
 	Warnings []fault.Warning
 }
 
+// fixedRate is the method of a learning rate that the job gives as a number. Its draws are always exact.
+const fixedRate = "fixed"
+
 // Run draws from a calibrated posterior.
 func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcome) (Draws, error) {
+	if s.Automatic && c.Method != fixedRate && approximationPays(p) {
+		s.Kind = normalGibbs()
+		s.Options.Kind = s.Name
+	}
 	prepared, err := s.Prepare(p, g, Plan{Options: s.Options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment})
 	if err != nil {
 		return Draws{}, err
@@ -126,6 +138,9 @@ func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
 	r, depthLimitHits := spec.SamplerReport{Kind: plan.Options.Kind, Metric: chains[0].Metric, Skeleton: skeleton(p, chains[0])}, 0
 	for _, chain := range chains {
 		d.Points = slices.AppendSeq(d.Points, slices.Chunk(chain.Draws, len(p.Bounds)))
+		if len(chain.LogOdds) > 0 {
+			d.LogOdds = slices.AppendSeq(d.LogOdds, slices.Chunk(chain.LogOdds, len(chain.LogOdds)/plan.Options.Draws))
+		}
 		r.Gradients += chain.Gradients
 		r.Proposals += chain.Proposals
 		depthLimitHits += chain.DepthLimitHits

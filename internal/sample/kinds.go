@@ -23,11 +23,13 @@ func Kinds() []Kind {
 		metropolis(),
 		zigzagKind(),
 		pseudoMarginal(),
+		reversibleJump(),
+		normalGibbs(),
 	}
 }
 
 // Auto describes the word that leaves the choice open.
-var Auto = spec.Choice{Name: "auto", Title: "Automatic", About: "The fastest exact sampler that fits the model and the loss."}
+var Auto = spec.Choice{Name: "auto", Title: "Automatic", About: "The fastest sampler that suits the model and the loss."}
 
 // Kind is one value of sampler.kind.
 type Kind struct {
@@ -36,6 +38,8 @@ type Kind struct {
 	Needs func(Request) string
 	// Claims, which may be nil, reports whether a request that names no sampler means this one.
 	Claims func(Request) bool
+	// Selects says that it can draw parameters that are exactly 0.
+	Selects bool
 	// MostParameters is 0 where there is no limit.
 	MostParameters int
 
@@ -74,13 +78,21 @@ var (
 	metricOption  = spec.Option{Key: "metric"}
 )
 
+// lack says what a request lacks for this sampler, or returns "".
+func (k Kind) lack(r Request) string {
+	if spiked := Spiked(r.Model); spiked != nil && !k.Selects {
+		return "parameters that are never exactly 0, and " + r.Model.Params[spiked[0]].Name + " has a sparse prior"
+	}
+	return k.Needs(r)
+}
+
 func (k Kind) handles(m *model.Model) bool {
 	return k.MostParameters == 0 || len(m.Params) <= k.MostParameters
 }
 
 // Fitting lists the samplers that can serve a request.
 func Fitting(r Request) []string {
-	return spec.Names(Kinds(), func(k Kind) bool { return k.Needs(r) == "" && k.handles(r.Model) })
+	return spec.Names(Kinds(), func(k Kind) bool { return k.lack(r) == "" && k.handles(r.Model) })
 }
 
 // Sampler is a kind with a job's options for it.
@@ -100,18 +112,24 @@ func Resolve(r Request) (Sampler, error) {
 	fitting := Fitting(r)
 	if s.Automatic {
 		claiming := spec.Names(Kinds(), func(k Kind) bool { return k.Claims != nil && k.Claims(r) })
-		s.Options.Kind = append(append(claiming, fitting...), nuts().Name)[0]
+		s.Options.Kind = append(append(claiming, fitting...), nutsName)[0]
+		if Spiked(r.Model) != nil {
+			s.Options.Kind = reversibleJump().Name
+		}
 	}
 	var err error
 	if s.Kind, err = spec.Find(Kinds(), "sampler.kind", s.Options.Kind); err != nil {
 		return s, err
 	}
-	others := fault.List(fitting, len(fitting))
-	if lack := s.Needs(r); lack != "" {
-		return s, fault.New(fault.Sampler, "The %s sampler needs %s. Samplers that fit this job: %s.", s.Name, lack, others)
+	others := "Samplers that fit this job: " + fault.List(fitting, len(fitting)) + "."
+	if len(fitting) == 0 && Spiked(r.Model) != nil {
+		others = "No other sampler can select for this job. An inclusion probability of 1 turns selection off."
+	}
+	if lack := s.lack(r); lack != "" {
+		return s, fault.New(fault.Sampler, "The %s sampler needs %s. %s", s.Name, lack, others)
 	}
 	if !s.handles(r.Model) {
-		return s, fault.New(fault.Limit, "The %s sampler takes at most %d parameters, and this model has %d. Samplers that fit this job: %s.",
+		return s, fault.New(fault.Limit, "The %s sampler takes at most %d parameters, and this model has %d. %s",
 			s.Name, s.MostParameters, len(r.Model.Params), others)
 	}
 	for _, key := range s.Unused(r.Options, "kind", "chains", "warmup", "draws") {

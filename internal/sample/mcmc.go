@@ -43,18 +43,28 @@ func needsFixedLoss(r Request) string {
 	return ""
 }
 
+const (
+	stepsForNUTS = 8
+	// cautiousAccept gives shorter steps than usual, for a posterior that is far from normal.
+	cautiousAccept = 0.94
+)
+
+// stepCost roughly counts the operations of one step of a chain.
+func stepCost(p *problem.Problem) float64 {
+	const overhead = 10_000
+	return p.Cost() + overhead + 500*float64(len(p.Bounds))
+}
+
 func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
-	const stepsForNUTS, stepOverhead = 8, 10_000
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
 		return Prepared{}, err
 	}
 	if plan.AgainstBound && plan.Options.Kind == nutsName {
 		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
-		plan.Options.TargetAccept = cmp.Or(plan.Options.TargetAccept, 0.94)
+		plan.Options.TargetAccept = cmp.Or(plan.Options.TargetAccept, cautiousAccept)
 	}
 	plan.Options = withDefaults(plan.Options, len(p.Bounds))
-	step := p.Cost() + stepOverhead + 500*float64(len(p.Bounds))
-	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * step}, nil
+	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * stepCost(p)}, nil
 }
 
 // startMCMC runs an algorithm in unconstrained space.

@@ -1,0 +1,142 @@
+package sample
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"genbayes/internal/domain"
+	"genbayes/internal/fault"
+	"genbayes/internal/geometry"
+	"genbayes/internal/graph"
+	"genbayes/internal/minimise"
+	"genbayes/internal/model"
+	"genbayes/internal/problem"
+	"genbayes/internal/selection"
+	"genbayes/internal/target"
+)
+
+// mostSelected is the most parameters for the samplers that select, which hold a dense precision matrix.
+const mostSelected = 2500
+
+// Spiked lists the parameters that may be exactly 0.
+func Spiked(m *model.Model) (indices []int) {
+	for j, param := range m.Params {
+		if param.Inclusion > 0 && param.Inclusion < 1 {
+			indices = append(indices, j)
+		}
+	}
+	return indices
+}
+
+// expansion is a normal approximation of the posterior with no zeros, in which a normal stands for each slab.
+type expansion struct {
+	// Charts leave the spikes' parameters as they are, so that 0 is a value. Point is the posterior's mode in them.
+	Charts []model.Chart
+	Point  []float64
+	Normal selection.Normal
+	// Precision is the whole approximation's, and StandIns has one for each spike.
+	Precision []float64
+	StandIns  []standIn
+	// Repaired says that the posterior wasn't concave at the point, and that a ridge was added to the precision.
+	Repaired bool
+}
+
+// standIn is the normal that takes a slab's place. Its log density at 0 is AtZero.
+type standIn struct{ Mean, Precision, AtZero float64 }
+
+func (s standIn) logDensity(x float64) float64 { return s.AtZero + s.Precision*x*(s.Mean-x/2) }
+
+// newStandIn agrees with a parameter's slab at theta, and is that slab if it is normal.
+func newStandIn(m *model.Model, j int, value func(graph.Node) float64, x float64) standIn {
+	param := m.Params[j]
+	var s standIn
+	switch {
+	case param.PriorScale != graph.None:
+		s.Mean = value(param.PriorLocation)
+		variance := math.Pow(value(param.PriorScale), 2)
+		if param.Distribution.Name != "normal" {
+			variance += (x - s.Mean) * (x - s.Mean) // a heavier tail pulls less on a distant value
+		}
+		s.Precision = 1 / variance
+	case param.Domain.Finite():
+		s.Mean, s.Precision = x, math.Pow(param.Domain.Hi-param.Domain.Lo, -2)
+	default:
+		s.Mean, s.Precision = x, math.Pow(2*model.Chart{Domain: param.Domain}.Distance(x), -2)
+	}
+	s.AtZero = value(param.LogPrior) - s.logDensity(x)
+	return s
+}
+
+// withSlabs returns the posterior's log density in charts, with another term in the prior for each spike's slab.
+func withSlabs(p *problem.Problem, plan Plan, charts []model.Chart, term func(j int) graph.Node) target.Func {
+	m, changed := *p.Model, *p
+	terms := make([]graph.Node, len(m.Params))
+	for j, param := range m.Params {
+		terms[j] = param.LogPrior
+	}
+	for _, j := range Spiked(&m) {
+		terms[j] = term(j)
+	}
+	m.LogPrior, changed.Model = m.Graph.Add(terms...), &m
+	return geometry.NewSpace(&changed, charts).LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+}
+
+// expand approximates the posterior around its mode.
+func expand(p *problem.Problem, plan Plan, mode geometry.Laplace) (e expansion, _ error) {
+	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
+	theta, bounds := make([]float64, n), slices.Repeat([]domain.Domain{domain.Real}, n)
+	for j, chart := range mode.Charts {
+		theta[j] = chart.Constrain(mode.Modes[0][j])
+	}
+	e.Charts, e.Point = slices.Clone(mode.Charts), slices.Clone(mode.Modes[0])
+	for _, j := range spiked {
+		e.Charts[j], e.Point[j], bounds[j] = model.Chart{Domain: domain.Real}, theta[j], p.Bounds[j]
+	}
+
+	// A slab with its own value held still tells only of the parameters in its arguments.
+	g := m.Graph
+	logDensity := withSlabs(p, plan, e.Charts, func(j int) graph.Node {
+		return g.Substitute([]graph.Node{m.Params[j].LogPrior}, []graph.Node{m.Params[j].Node}, []graph.Node{g.Const(theta[j])})[0]
+	})
+	shift := make([]float64, n)
+	height := logDensity(e.Point, shift)
+	e.Precision = minimise.Differences{F: logDensity, Bounds: bounds, Scales: make([]float64, n)}.Hessian(e.Point, height, shift)
+	floats.Scale(-1, e.Precision)
+	for j := range shift {
+		shift[j] += floats.Dot(e.Precision[j*n:][:n], e.Point)
+	}
+
+	inputs := model.Nodes(m.Params)
+	value := func(node graph.Node) float64 { return g.Evaluate([]graph.Node{node}, inputs, theta)[0] }
+	spikes := make([]selection.Spike, len(spiked))
+	for k, j := range spiked {
+		s, inclusion := newStandIn(m, j, value, theta[j]), m.Params[j].Inclusion
+		e.Precision[j*n+j] += s.Precision
+		shift[j] += s.Precision * s.Mean
+		e.StandIns = append(e.StandIns, s)
+		spikes[k] = selection.Spike{Parameter: j, Domain: p.Bounds[j], LogOdds: math.Log(inclusion/(1-inclusion)) + s.AtZero}
+	}
+	return e.split(shift, spikes)
+}
+
+// split fills in Normal, after adding as much of a ridge around the point as makes the precision positive definite.
+func (e expansion) split(shift []float64, spikes []selection.Spike) (expansion, error) {
+	const leastRidge, mostRidge = 1e-6, 1e3
+	n := len(shift)
+	for ridge := leastRidge; ridge < mostRidge; ridge *= 10 {
+		normal, ok := selection.NewNormal(e.Precision, shift, spikes)
+		if ok {
+			e.Normal = normal
+			return e, nil
+		}
+		e.Repaired = true
+		for j, x := range e.Point {
+			added := ridge * max(1, math.Abs(e.Precision[j*n+j]))
+			e.Precision[j*n+j] += added
+			shift[j] += added * x
+		}
+	}
+	return e, fault.New(fault.Sampler, "The posterior has no smooth peak to select parameters around. Check that the model is smooth in its parameters, and tighten their priors.")
+}

@@ -1,0 +1,107 @@
+package selection
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	// largestBlock bounds the cost of including or dropping a parameter, which is its square.
+	largestBlock = 24
+	// closestPartners is how many of a parameter's correlations may decide its block.
+	closestPartners = 4
+)
+
+// correlatedBlocks joins the parameters with the strongest partial correlations first, as single linkage does, while the blocks have room.
+func correlatedBlocks(precision [][]float64) [][]int {
+	type pair struct {
+		j, k     int
+		strength float64
+	}
+	strongestFirst := func(a, b pair) int { return cmp.Compare(b.strength, a.strength) }
+	var pairs, own []pair
+	blocks, home := make([][]int, len(precision)), make([]int, len(precision))
+	for j, row := range precision {
+		blocks[j], home[j], own = []int{j}, j, own[:0]
+		for k, entry := range row {
+			if k != j {
+				own = append(own, pair{j, k, entry * entry / (row[j] * precision[k][k])})
+			}
+		}
+		slices.SortFunc(own, strongestFirst)
+		pairs = append(pairs, own[:min(closestPartners, len(own))]...)
+	}
+	slices.SortStableFunc(pairs, strongestFirst)
+	for _, p := range pairs {
+		to, from := home[p.j], home[p.k]
+		if to == from || len(blocks[to])+len(blocks[from]) > largestBlock {
+			continue
+		}
+		for _, j := range blocks[from] {
+			home[j] = to
+		}
+		blocks[to], blocks[from] = append(blocks[to], blocks[from]...), nil
+	}
+	return slices.DeleteFunc(blocks, func(block []int) bool { return block == nil })
+}
+
+// block holds the precision of some spikes given the others, and its sweep (Goodnight 1979) on those that are included.
+// The sweep has the regression of the included ones on any member, and that member's precision with them integrated out.
+type block struct {
+	members []int
+	// rows are the members' rows of the whole precision.
+	rows             [][]float64
+	precision, swept [][]float64
+	included         []bool
+	// gradient is the log density's, in the members.
+	gradient []float64
+}
+
+func newBlock(precision [][]float64, members []int) *block {
+	b := &block{members: members, included: make([]bool, len(members)), gradient: make([]float64, len(members))}
+	for _, j := range members {
+		b.rows = append(b.rows, precision[j])
+		b.precision, b.swept = append(b.precision, pick(precision[j], members)), append(b.swept, make([]float64, len(members)))
+	}
+	return b
+}
+
+// reset sweeps afresh, which also clears the rounding error of earlier sweeps.
+func (b *block) reset(theta []float64) {
+	clear(b.included)
+	for i, row := range b.precision {
+		copy(b.swept[i], row)
+	}
+	b.follow(theta)
+}
+
+// follow sweeps the members that have been included or dropped.
+func (b *block) follow(theta []float64) {
+	for i, j := range b.members {
+		if b.included[i] != (theta[j] != 0) {
+			b.toggle(i)
+		}
+	}
+}
+
+func (b *block) toggle(k int) {
+	pivotRow := b.swept[k]
+	inverse, sign := 1/pivotRow[k], 1.0
+	if b.included[k] {
+		sign = -1
+	}
+	for i, row := range b.swept {
+		if i == k {
+			continue
+		}
+		factor := row[k] * inverse
+		for l, entry := range pivotRow[:len(row)] {
+			row[l] -= factor * entry
+		}
+		row[k] = sign * factor
+	}
+	for l := range pivotRow {
+		pivotRow[l] *= sign * inverse
+	}
+	pivotRow[k], b.included[k] = -inverse, !b.included[k]
+}

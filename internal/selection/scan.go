@@ -1,0 +1,139 @@
+package selection
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"genbayes/internal/target"
+)
+
+// Correction returns the log of the target's density over the normal approximation's, at the spikes' values theta.
+// A value of 0 is a parameter that is dropped. It may leave out terms that are free of the moved parameters.
+type Correction func(theta []float64, moved []int) float64
+
+// scanner includes and drops parameters, one after another.
+type scanner struct {
+	Normal
+	// correction is nil where the approximation is the target.
+	correction Correction
+	// keepsValues spares the correction's cost of a new value for a parameter that stays included.
+	keepsValues bool
+	products    target.Products
+	rng         *rand.Rand
+
+	blocks []*block
+	line   line
+	// theta holds the spikes' values, and trial is the same but while a correction is found.
+	theta, trial []float64
+	// logOdds holds each spike's conditional log odds of inclusion at its latest move.
+	logOdds []float64
+	scans   int
+}
+
+// newScanner starts with each parameter at its value in a point or, by the toss of a coin, at 0.
+func newScanner(n Normal, start []float64, products target.Products, rng *rand.Rand) *scanner {
+	size := len(n.Spikes)
+	s := &scanner{Normal: n, products: products, rng: rng, theta: make([]float64, size), trial: make([]float64, size), logOdds: make([]float64, size)}
+	for k, spike := range n.Spikes {
+		s.theta[k] = start[spike.Parameter] * float64(rng.IntN(2))
+	}
+	for _, members := range n.Blocks {
+		s.blocks = append(s.blocks, newBlock(n.Precision, members))
+	}
+	return s
+}
+
+// scan moves each parameter once: alone, or carrying the others of its block.
+func (s *scanner) scan(carrying bool) {
+	const scansBetweenResets = 64
+	copy(s.trial, s.theta)
+	for _, b := range s.blocks {
+		if s.scans%scansBetweenResets == 0 {
+			b.reset(s.theta)
+		}
+		s.products.Dots(b.gradient, [][]float64{s.theta}, b.rows)
+		for i, j := range b.members {
+			b.gradient[i] = s.Shift[j] - b.gradient[i]
+		}
+		for i := range b.members {
+			if carrying {
+				b.follow(s.theta)
+				s.line.carrying(b, i, s.theta, s.Spikes)
+			} else {
+				s.line.alone(b, i, s.theta)
+			}
+			s.move(b)
+		}
+	}
+	s.scans++
+}
+
+// move draws the line's parameter afresh, from 0 and the slab.
+func (s *scanner) move(b *block) {
+	l := &s.line
+	j := l.moved[0]
+	spike, old := s.Spikes[j], s.theta[j]
+	reachesZero := old == 0 || l.lo < 0 && 0 < l.hi
+	l.confine(spike.Domain.Lo, spike.Domain.Hi)
+	if !(l.lo < l.hi) && old == 0 {
+		s.logOdds[j] = math.Inf(-1)
+		return
+	}
+	value, logOdds := 0.0, spike.LogOdds+l.logMass()
+	if s.correction != nil {
+		var excess float64
+		value, excess = s.candidate(old)
+		logOdds += excess
+	}
+	if !reachesZero {
+		logOdds = math.Inf(1)
+	}
+	s.logOdds[j] = logOdds
+	switch {
+	case s.rng.Float64()*(1+math.Exp(-logOdds)) >= 1:
+		value = 0
+	case s.correction == nil:
+		value = l.draw(s.rng)
+	}
+	if value == old {
+		return
+	}
+	l.place(s.theta, s.theta, value)
+	for _, k := range l.moved {
+		s.trial[k] = s.theta[k]
+	}
+	for m, pull := range l.pull {
+		b.gradient[m] -= (value - old) * pull
+	}
+}
+
+// candidate returns the value that competes with 0, and the correction there less that at 0. A dropped parameter
+// takes it from the approximation, as from a pseudo-prior (Carlin and Chib 1995), which makes the choice a Gibbs step.
+func (s *scanner) candidate(old float64) (value, excess float64) {
+	here := s.correct(old)
+	if old == 0 {
+		value = s.line.draw(s.rng)
+		return value, s.correct(value) - here
+	}
+	value = old
+	if !s.keepsValues {
+		proposal := s.line.draw(s.rng)
+		if there := s.correct(proposal); -s.rng.ExpFloat64() < there-here {
+			value, here = proposal, there
+		}
+	}
+	return value, here - s.correct(0)
+}
+
+// correct returns the correction at a value of the line's parameter, which is −∞ where the target is undefined.
+func (s *scanner) correct(value float64) float64 {
+	s.line.place(s.trial, s.theta, value)
+	correction := s.correction(s.trial, s.line.moved)
+	for _, k := range s.line.moved {
+		s.trial[k] = s.theta[k]
+	}
+	if !(correction < math.Inf(1)) {
+		return math.Inf(-1)
+	}
+	return correction
+}
