@@ -112,11 +112,12 @@ const fixedRate = "fixed"
 
 // Run draws from a calibrated posterior.
 func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcome) (Draws, error) {
+	kind, options := s.Kind, s.Options
 	if s.Automatic && c.Method != fixedRate && approximationPays(p) {
-		s.Kind = normalGibbs()
-		s.Options.Kind = s.Name
+		kind = normalGibbs()
+		options.Kind = kind.Name
 	}
-	prepared, err := s.Prepare(p, g, Plan{Options: s.Options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment})
+	prepared, err := kind.Prepare(p, g, Plan{Options: options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment})
 	if err != nil {
 		return Draws{}, err
 	}

@@ -9,7 +9,10 @@ export interface RankedEdge extends SummaryRow {
   score: number;
 }
 
-/** A network's edges, the surest first. `name` picks the network; the default is the result's first. */
+/**
+ * A network's edges, the surest first: by Bayes factor under a sparse prior, and then by `score`.
+ * `name` picks the network; the default is the result's first.
+ */
 export function rankEdges(result: Result, { top, name }: { top?: number; name?: string } = {}): RankedEdge[] {
   const network = result.networks.find((candidate) => name === undefined || candidate.name === name);
   if (!network) {
@@ -24,5 +27,6 @@ export function rankEdges(result: Result, { top, name }: { top?: number; name?: 
     return { ...row, from: network.nodes[edge.from], to: network.nodes[edge.to], score: Math.abs(row.mean) / row.sd };
   });
   // An edge that is always 0 has no score, and goes last.
-  return ranked.sort((a, b) => (b.score || 0) - (a.score || 0)).slice(0, top);
+  ranked.sort((a, b) => (b.bayesFactor ?? 0) - (a.bayesFactor ?? 0) || (b.score || 0) - (a.score || 0));
+  return ranked.slice(0, top);
 }

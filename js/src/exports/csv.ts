@@ -29,14 +29,19 @@ export function drawsCsv(result: Result): string {
 }
 
 const FIGURES = ["mean", "sd", "mcse", "q025", "q50", "q975", "essBulk", "essTail", "rhat", "sandwichSd"] as const;
+const SELECTION = ["inclusion", "inclusionMcse", "bayesFactor", "evidence"] as const;
 
 /** The summary, a row for each scalar. A figure that doesn't exist is an empty cell. */
 export function summaryCsv(result: Result): string {
-  const figure = (value = Number.NaN) => (Number.isNaN(value) ? "" : numberField(value));
+  const keys = result.summary.some((row) => row.evidence) ? [...FIGURES, ...SELECTION] : FIGURES;
+  const cell = (value: number | string = Number.NaN) => {
+    if (typeof value === "string") return textField(value);
+    return Number.isNaN(value) ? "" : numberField(value);
+  };
   const lines = result.summary.map((row) =>
-    [textField(row.name), textField(row.label), ...FIGURES.map((key) => figure(row[key]))].join(","),
+    [textField(row.name), textField(row.label), ...keys.map((key) => cell(row[key]))].join(","),
   );
-  const text = `${[["name", "label", ...FIGURES].join(","), ...lines].join("\n")}\n`;
+  const text = `${[["name", "label", ...keys].join(","), ...lines].join("\n")}\n`;
   // Without the byte-order mark, Excel reads UTF-8 in the system's code page.
   return /[\u0080-\uffff]/.test(text) ? `\ufeff${text}` : text;
 }

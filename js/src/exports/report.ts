@@ -19,10 +19,9 @@ function location(value: number, sd: number): string {
   return Number.isFinite(value) ? String(Number(value.toPrecision(4))) : "–";
 }
 
-type Row = SummaryRow & { inclusion?: number };
-type Column = [title: string, cell: (row: Row, chains: Float64Array[]) => string];
+type Column = [title: string, cell: (row: SummaryRow, chains: Float64Array[]) => string];
 
-function columnsFor(rows: Row[]): Column[] {
+function columnsFor(rows: SummaryRow[]): Column[] {
   const inclusion: Column = ["Inclusion", (row) => fixed(row.inclusion ?? Number.NaN, 2)];
   return [
     ["Mean", (row) => location(row.mean, row.sd)],

@@ -69,6 +69,8 @@ const RESULT: Shape = {
       ...each("name label", "string"),
       derived: "boolean",
       ...each("mean sd mcse q025 q50 q975 essBulk essTail rhat sandwichSd?", "number"),
+      ...each("inclusion? inclusionMcse? bayesFactor?", "number"),
+      "evidence?": "string",
     },
   ],
   draws: { "*": [["number"]] },
