@@ -72,6 +72,8 @@ type Result struct {
 	// Escape is a point far down a fall without limit, or nil if none was seen. A local minimum may have one elsewhere.
 	Escape    []float64
 	Positions []Position
+	// Monotone says that there is no minimiser: the function only levels off along some direction, whose coordinates are Flat.
+	Monotone bool
 	// Hessian is row-major. It is nil above MaxDense parameters, or where it isn't finite.
 	Hessian []float64
 	// Curvature is the size of the Hessian's diagonal, or above MaxDense a rough stand-in.
@@ -149,16 +151,20 @@ func newSearch(f target.Func, n int, bounds []domain.Domain) *search {
 		bounds: bounds, x: vector(), grad: vector(), direction: vector(),
 		best: point{x: vector(), grad: vector()}, trial: point{x: vector(), grad: vector()},
 		held: make([]bool, n), scales: vector(), memory: newMemory(n),
-		unit: 1, floor: abyss, budget: 3000 + 60*min(n, MaxDense),
-	}
-	if n > MaxDense {
-		s.budget = 5000
+		unit: 1, floor: abyss, budget: defaultBudget(n),
 	}
 	s.f = func(x, grad []float64) float64 {
 		s.evaluations++
 		return f(x, grad)
 	}
 	return s
+}
+
+func defaultBudget(n int) int {
+	if n > MaxDense {
+		return 5000
+	}
+	return 3000 + 60*n
 }
 
 // Neutral returns an unremarkable value of the domain: 0 in unconstrained space.
@@ -315,6 +321,9 @@ func (s *search) result(outcome Status, withCurvature bool) Result {
 		if gap < 0.01*s.reach(j) && change < max(1e-5*s.unit, 100*s.negligible()) {
 			r.Positions[j] = OnBoundary
 		}
+	}
+	if withCurvature {
+		s.markMonotone(&r)
 	}
 	return r
 }

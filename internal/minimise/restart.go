@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/domain"
 	"genbayes/internal/target"
 )
@@ -76,5 +78,50 @@ func (r *Restart) Minimise() Result {
 	if outcome == Unfinished || outcome == Stalled {
 		outcome = s.settle()
 	}
-	return s.result(outcome, false)
+	found := s.result(outcome, false)
+	switch {
+	case outcome != Converged:
+	case r.from.Monotone:
+		found.Monotone, found.Positions = true, slices.Clone(r.from.Positions)
+	case r.curvatureCollapsed():
+		found = r.finish()
+	}
+	return found
+}
+
+// curvatureCollapsed reports whether a recent step found far less curvature than the first minimum has, with no bound ahead.
+func (r *Restart) curvatureCollapsed() bool {
+	// Each Newton step along a monotone likelihood divides the curvature by e. Resampling alone seldom divides it by this.
+	const collapse = 4
+	s, n := r.search, len(r.start)
+	if r.from.Hessian == nil || r.from.Has(OnBoundary) {
+		return false // the curvature at a bound says little about its surroundings
+	}
+	for k, step := range s.memory.steps[:s.memory.count] {
+		expected := 0.0
+		for j, along := range step {
+			if math.IsInf(s.room(j, along), 0) {
+				expected += along * floats.Dot(r.from.Hessian[j*n:][:n], step)
+			}
+		}
+		if s.memory.curves[k] < expected/collapse {
+			return true
+		}
+	}
+	return false
+}
+
+// finish goes on to rounding error, where a monotone likelihood shows.
+func (r *Restart) finish() Result {
+	s := r.search
+	loose := s.result(Converged, false)
+	tolerance := s.tolerance
+	s.tolerance, s.budget = 1e-10*s.unit, s.evaluations+defaultBudget(len(s.x))
+	tight := s.result(s.settle(), true)
+	s.tolerance = tolerance
+	if tight.Monotone {
+		return Result{X: tight.X, Value: tight.Value, Status: Converged, Positions: tight.Positions, Monotone: true, Evaluations: s.evaluations}
+	}
+	loose.Evaluations = s.evaluations
+	return loose
 }
