@@ -102,18 +102,18 @@ func ClosedKernelScore(m *model.Model, k Kernel) (term node, ok bool) {
 	return graph.None, false
 }
 
-// ClosedBeta returns a row's term of NewBeta, where each coordinate is normal and no scale depends on the data.
+// ClosedBeta returns a row's term of NewBeta, where each coordinate's family has its integral in closed form, and none of those depends on the data.
 func ClosedBeta(m *model.Model, power float64) (term node, ok bool) {
+	if m.Stated == nil {
+		return graph.None, false
+	}
 	g, logIntegral := m.Graph, graph.Zero
 	for _, x := range m.Data {
-		if m.Stated == nil || x.Distribution.Name != "normal" {
+		own, known := x.Distribution.LogPowerIntegral(g, power)
+		if !known || slices.ContainsFunc(g.InputsUnder(graph.Data, own), func(n node) bool { return slices.Contains(model.Nodes(m.Data), n) }) {
 			return graph.None, false
 		}
-		sd := x.Distribution.Args[1]
-		if slices.ContainsFunc(g.InputsUnder(graph.Data, sd), func(n node) bool { return slices.Contains(model.Nodes(m.Data), n) }) {
-			return graph.None, false
-		}
-		logIntegral = g.Shift(g.Add(logIntegral, g.Scale(-power, g.Log(sd))), -(power*math.Log(2*math.Pi)+math.Log1p(power))/2)
+		logIntegral = g.Add(logIntegral, own)
 	}
 	return g.Add(g.Exp(logIntegral), BetaFit(m, power)), true
 }

@@ -17,6 +17,11 @@ const searchBudget = 1e9
 // for the loss to have no lower bound, unless the prior holds the posterior back from the fall.
 func findMinimum(p *problem.Problem, starts [][]float64) (minimise.Result, error) {
 	p.Pool.Report.At("minimise", 0)
+	if seeksBulk(p) {
+		if own := ownMinimum(p, starts[0]); own.Status == minimise.Converged {
+			return own, nil
+		}
+	}
 	best := multistart(p, starts)
 	if summed, ok := p.Loss.(*loss.Normalised); ok && summed.CutShort(best.X) {
 		return best, fault.New(fault.Loss, "The %s loss must sum over every count, and the fit to these data has a tail too long for that sum to be finished. %s",
@@ -35,6 +40,9 @@ func findMinimum(p *problem.Problem, starts [][]float64) (minimise.Result, error
 	}
 	energy := func(theta []float64) float64 { return p.Eval(theta, nil) - p.LogPrior(theta, nil) }
 	heldBack := energy(best.Escape) > energy(inside) && (fall != loss.FallsExponentially || best.Status == minimise.Converged)
+	if !heldBack && p.Kind.Unit != nil {
+		return best, errCollapsed(p)
+	}
 	if !heldBack {
 		return best, Unbounded(p, NoPosterior, best.Escape)
 	}

@@ -33,6 +33,11 @@ func startingPoints(p *problem.Problem) ([][]float64, error) {
 	for i, c := range finite {
 		points[i] = c.point
 	}
+	if seeksBulk(p) {
+		if bulk := bulkMinimiser(p, points[0]); bulk != nil {
+			return slices.Insert(points, 0, bulk), nil
+		}
+	}
 	// The losses that compare draws with rows are flat far from the data.
 	if p.Kind.CanEstimate(p.Model) {
 		if robust := loss.RobustStart(p.Setup()); p.Eval(robust, nil) < p.Eval(points[0], nil) {

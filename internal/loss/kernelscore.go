@@ -14,7 +14,7 @@ func mmd() Kind {
 		Choice: spec.Choice{Name: "mmd", Title: "Maximum mean discrepancy",
 			About:   "Compares the model's draws with the data through a kernel. Robust, and fits simulators.",
 			Options: []spec.Option{lengthScaleOption, simulationsOption}},
-		Needs: needsDraws, Build: newKernelScore, Estimator: kernelScoreEstimator(estimate.Kernel{LengthScale: 1}),
+		Needs: needsDraws, Build: newKernelScore, Estimator: kernelScoreEstimator(estimate.Kernel{LengthScale: 1}), RowWeights: mmdWeights,
 		Defaults: func(s Setup) spec.Loss {
 			if s.Options.LengthScale == 0 {
 				s.Options.LengthScale = estimate.NearDistance(s.Table, len(s.Model.Data))

@@ -43,8 +43,11 @@ type Kind struct {
 	// NeedsForQuadratic says why the loss isn't a quadratic in a model's parameters, or returns "".
 	NeedsForQuadratic func(*model.Model) string
 	Estimator         *Estimator
-	// RowWeights gives each distinct row its say in a robust fit at theta, from 0 to 1. It may return nil.
-	RowWeights func(s Setup, theta []float64) []float64
+	// RowWeights weighs the rows at theta, given what Build made of the setup. Some options leave it no weights to give.
+	RowWeights func(s Setup, built target.Loss, theta []float64) Weighting
+	// Unit is set for a loss that lets the rows that don't fit go, and whose minimum is therefore sought from BulkFits.
+	// It gives the size that the data's units lend to a row's term.
+	Unit func(Setup) float64
 }
 
 // Fall is how a loss can go to −∞.

@@ -29,7 +29,7 @@ func ksd() Kind {
 				{Key: "weight", Title: "Weight", Default: "None"}, lengthScaleOption,
 				{Key: "exponent", Title: "Kernel exponent", Default: "0.5"}, {Key: "rank", Title: "Kernel rank", Default: "Full"},
 			}},
-		Needs: needsDensityOfOneKind, Check: checkKSD, Build: newKSD, NeedsForQuadratic: needsLinearScore, Local: true,
+		Needs: needsDensityOfOneKind, Check: checkKSD, Build: newKSD, NeedsForQuadratic: needsLinearScore, Local: true, RowWeights: ksdWeights,
 		Defaults: func(s Setup) spec.Loss {
 			if s.Model.Continuous() {
 				s.Options.Exponent = cmp.Or(s.Options.Exponent, defaultExponent)

@@ -76,10 +76,18 @@ func countStates(m *model.Model) float64 {
 // newLikelihood builds the negative log likelihood.
 func newLikelihood(s Setup) (target.Loss, error) {
 	m := s.Model
-	observed := NewSum(s, m.Graph.Neg(m.LogP))
 	if hasConstant(m) {
-		return observed, nil
+		return NewSum(s, m.Graph.Neg(m.LogP)), nil
 	}
+	if logRate, nu, ok := comPoissonForm(m); ok {
+		return newComPoisson(s, logRate, nu, 0), nil
+	}
+	return newSummedLikelihood(s)
+}
+
+// newSummedLikelihood finds the constant by a sum over the states.
+func newSummedLikelihood(s Setup) (target.Loss, error) {
+	m := s.Model
 	all := make([]int, len(m.Data))
 	for j := range all {
 		all[j] = j
@@ -88,7 +96,7 @@ func newLikelihood(s Setup) (target.Loss, error) {
 	if constant == nil {
 		return nil, tooManyStates(s)
 	}
-	return &Normalised{observed, []*Normaliser{constant}, make([]float64, len(m.Params))}, nil
+	return &Normalised{NewSum(s, m.Graph.Neg(m.LogP)), []*Normaliser{constant}, make([]float64, len(m.Params))}, nil
 }
 
 func tooManyStates(s Setup) error {

@@ -1,6 +1,7 @@
 package loss
 
 import (
+	"cmp"
 	"slices"
 
 	"genbayes/internal/graph"
@@ -49,10 +50,20 @@ func mostEfficient(m *model.Model, o spec.Loss) spec.Loss {
 	return o
 }
 
+// With fewer rows than this for each parameter, the default power often lets a density's
+// scale shrink onto a part of clean data, and the lower one seldom does.
+const fewRowsPerParameter, fewRowsPower = 6, 0.3
+
 func boundedInfluence(m *model.Model, o spec.Loss) spec.Loss {
 	o.Kind = firstFitting(m, ksd(), mmd())
 	if cheapConstant(m) && beta().Needs(m) == "" {
 		o.Kind = beta().Name
+	}
+	if o.Kind == beta().Name && m.Continuous() {
+		o.LengthScale = cmp.Or(o.LengthScale, typicalSpread(m))
+		if rows := m.Observations(); o.Power == 0 && rows > 0 && rows < fewRowsPerParameter*float64(len(m.Params)) {
+			o.Power = fewRowsPower
+		}
 	}
 	if o.Kind == KSD && o.Weight == "" {
 		o.Weight = robustWeight

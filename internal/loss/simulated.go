@@ -1,15 +1,12 @@
 package loss
 
 import (
-	"cmp"
 	"math/rand/v2"
-	"slices"
 
 	"genbayes/internal/estimate"
 	"genbayes/internal/minimise"
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
-	"genbayes/internal/target"
 )
 
 // fixedLines is about the most of the model's draws that stand in for each expectation that has no closed form.
@@ -49,7 +46,7 @@ func fix(s Setup, l *estimate.Loss) *estimate.Fixed {
 	anchor := RobustStart(s)
 	for round := 1; ; round++ {
 		fixed := l.Fix(s.Compiler, anchor, lines, rand.New(rand.NewPCG(s.Seed, fixedStream)))
-		next := descend(s, fixed, anchor)
+		next := descend(s, fixed.Eval, anchor)
 		if round == mostRounds || !(fixed.Shift(next) > settled) {
 			return fixed
 		}
@@ -65,40 +62,22 @@ func neutral(m *model.Model) []float64 {
 	return theta
 }
 
-// descend goes roughly to the nearest minimum, or stays put if it finds none.
-func descend(s Setup, l target.Loss, start []float64) []float64 {
-	found := minimise.Minimise(l.Eval, start, model.Domains(s.Model.Params), minimise.Options{Local: true, Tolerance: 1e-3, MaxEvaluations: 300 + 20*len(start)})
-	if found.Status == minimise.Diverged || found.Status == minimise.Undefined {
-		return start
-	}
-	return found.X
-}
-
 // RobustStart returns parameters that fit the bulk of the data, for a model that can be drawn from.
 // The mmd and beta losses are flat wherever the model misses the data, so a search must start near it.
 func RobustStart(s Setup) []float64 {
 	m, theta := s.Model, neutral(s.Model)
 	if m.Stated == nil {
 		// The energy score keeps sloping towards the data from any distance.
-		return descend(s, estimate.NewKernelScore(m, s.Table, softEnergy(s)).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))), theta)
+		return descend(s, estimate.NewKernelScore(m, s.Table, softEnergy(s)).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))).Eval, theta)
 	}
 	// Trimmed likelihood: each round leaves out the fifth of the data that the last one fitted worst.
 	const rounds, kept = 3, 0.8
 	likelihood, weights := NewSum(s, m.Graph.Neg(m.LogP)), s.Table.Weights
-	theta = descend(s, likelihood, theta)
-	terms, order := make([]float64, len(weights)), make([]int, len(weights))
+	theta = descend(s, likelihood.Eval, theta)
+	terms := make([]float64, len(weights))
 	for range rounds {
 		likelihood.Rows(theta, 0, terms)
-		for i := range order {
-			order[i] = i
-		}
-		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(terms[i], terms[j]) })
-		trimmed, left := make([]float64, len(weights)), kept*s.Table.Observations()
-		for _, i := range order {
-			trimmed[i] = min(weights[i], left)
-			left -= trimmed[i]
-		}
-		likelihood.Reweight(trimmed)
+		likelihood.Reweight(lowest(terms, weights, kept*s.Table.Observations()))
 		found := minimise.Minimise(likelihood.Eval, theta, model.Domains(m.Params), minimise.Options{Local: true, Tolerance: 1e-3})
 		// Trimming can leave nothing but ties, which drive the fit to a boundary or to infinity.
 		if found.Status != minimise.Converged || found.Has(minimise.OnBoundary) || found.Value < 1e-2 && m.Discrete() {

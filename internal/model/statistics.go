@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"genbayes/internal/domain"
@@ -46,6 +47,14 @@ func (s *scope) ofColumn(call *lang.Call) float64 {
 		call.Args[0].At().Fail(fault.Model, "top needs one coordinate that has a highest score, such as an ordinal one.")
 	}
 	return c.domain.Hi
+}
+
+// Observations counts the rows that the model was built on, frequencies included.
+func (m *Model) Observations() float64 { return floats.Sum(m.scope.rows.weights) }
+
+// CentreAndSpread returns centre(x) and spread(x) for a coordinate of the row. With no table they are 0 and 1.
+func (m *Model) CentreAndSpread(x Scalar) (centre, spread float64) {
+	return m.scope.centre(x.Node), m.scope.spread(x.Node)
 }
 
 // observed returns x's finite values in the rows where none of its cells is missing, with their weights.
