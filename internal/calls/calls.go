@@ -36,6 +36,8 @@ var methods = map[string]method{
 	"simulate":     inJSON(analysis.Simulate),
 	"predict":      inJSON(analysis.Predict),
 	"effects":      inJSON(analysis.Effects),
+	"compare":      inJSON(analysis.Compare),
+	"centrality":   inJSON(analysis.Centrality),
 	"predictive":   inJSON(analysis.Predictive),
 	"influence":    inJSON(analysis.Influence),
 	"rowInfluence": inJSON(analysis.RowInfluence),

@@ -67,6 +67,7 @@ func (w *Worker) Task(message []byte, index int) ([]byte, error) {
 		tasks.Handle(calibrate.Coverage, w.builder(problem.New)),
 		tasks.Handle(sample.Chains, w.builder(problem.New)),
 		tasks.Handle(analysis.Replicates, ownCall),
+		tasks.Handle(analysis.FoldScores, ownCall),
 		tasks.Handle(analysis.StudyFits, ownCall),
 		tasks.Handle(analysis.PopulationFits, ownCall),
 	}), message, index)
