@@ -19,7 +19,7 @@ func TestEveryCallOfTheJavaScriptAPIIsHere(t *testing.T) {
 		return string(text)
 	}
 	_, engine, _ := strings.Cut(read("../js/src/engine-types.ts"), "export interface Engine {")
-	own := read("core.go") + read("analysis.go")
+	own := read("core.go") + read("analysis.go") + read("predictions.go")
 	calls := regexp.MustCompile(`(?m)^  (\w)(\w+)\(`).FindAllStringSubmatch(engine, -1)
 	for _, call := range calls {
 		if name := strings.ToUpper(call[1]) + call[2]; name != "Close" && !strings.Contains(own, "\nfunc "+name+"(") {

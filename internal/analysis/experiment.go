@@ -34,6 +34,8 @@ type experiment struct {
 	fitted   *model.Model
 	datasets int
 	methods  []spec.LearningRate
+	// kept is nil unless the table has clusters or times.
+	kept *keptRows
 }
 
 func newExperiment(c Call, text json.RawMessage) (e experiment, err error) {
@@ -59,6 +61,13 @@ func newExperiment(c Call, text json.RawMessage) (e experiment, err error) {
 	}
 	if e.design, err = newDesign(generator, args.SimulateArgs); err != nil {
 		return e, err
+	}
+	if e.kept, err = e.keepRows(); err != nil {
+		return e, err
+	}
+	if e.kept != nil {
+		columns := e.Rows().Columns
+		e.given = e.kept.covariates(columns[len(columns)-len(e.Model.Given):], e.rows)
 	}
 	if e.fitted, err = e.own.Outline.BuildOn(problem.Columns(e.Frame)); err != nil {
 		return e, err

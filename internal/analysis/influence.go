@@ -76,7 +76,23 @@ func RowInfluence(c Call, args InfluenceArgs) (found spec.RowInfluence, _ error)
 	for i, row := range frame.RowOf {
 		found.Lines, found.Size, found.Loss = append(found.Lines, int(frame.Lines[i])), append(found.Size, sizes[row]), append(found.Loss, terms[row])
 	}
+	if frame.Cluster != nil {
+		found.Clusters = clusterInfluence(posterior, frame, terms)
+	}
 	return found, nil
+}
+
+// clusterInfluence lists the clusters as they first appear. terms has each distinct row's.
+func clusterInfluence(posterior influence.Posterior, frame *table.Frame, terms []float64) []spec.ClusterInfluence {
+	units := problem.NewUnits(frame, frame.Cluster, nil)
+	found := make([]spec.ClusterInfluence, int(units.Count))
+	sizes, losses := posterior.SizesOf(len(found), units.Totals), units.Totals(terms)
+	for _, m := range units.Members {
+		found[m.Unit] = spec.ClusterInfluence{
+			Cluster: frame.Clusters[m.Series], Rows: found[m.Unit].Rows + spec.Number(m.Frequency), Size: spec.Number(sizes[m.Unit]), Loss: spec.Number(losses[m.Unit]),
+		}
+	}
+	return found
 }
 
 // refit compiles a result's job again. A result doesn't hold its adjustment, so where it may have had one, it is calibrated again too.

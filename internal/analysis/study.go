@@ -93,7 +93,12 @@ func (e experiment) draw(compiler *kernel.Compiler, purpose string, number, repe
 		return job, problem.Dataset{}, err
 	}
 	job.Seed = new(rng.Int64N(spec.MaxSeed))
-	dataset, err := e.own.Build(e.FrameOf(data, given))
+	frame := e.FrameOf(data, given)
+	// The large data sets are only minimised, which takes no notice of clusters or times.
+	if e.kept != nil && repeats == 1 {
+		e.kept.mark(frame)
+	}
+	dataset, err := e.own.Build(frame)
 	return job, dataset, err
 }
 

@@ -61,10 +61,14 @@ func (p Posterior) changes(first, count int, visit func(draw int, change []float
 
 // Sizes returns the sd of δ over the posterior for every row. No posterior mean moves by more of its own sds than that.
 func (p Posterior) Sizes() []float64 {
-	rows := len(p.Loss.Weights())
-	means, squares := make([]float64, rows), make([]float64, rows)
-	p.changes(0, rows, func(k int, change []float64) {
-		for i, x := range change {
+	return p.SizesOf(len(p.Loss.Weights()), func(byRow []float64) []float64 { return byRow })
+}
+
+// SizesOf is Sizes for some sets of rows, whose δs totals adds up from the rows'.
+func (p Posterior) SizesOf(sets int, totals func(byRow []float64) []float64) []float64 {
+	means, squares := make([]float64, sets), make([]float64, sets)
+	p.changes(0, len(p.Loss.Weights()), func(k int, change []float64) {
+		for i, x := range totals(change) {
 			step := x - means[i]
 			means[i] += step / float64(k+1)
 			squares[i] += step * (x - means[i])

@@ -65,6 +65,16 @@ type RowInfluence struct {
 	Lines List[int] `json:"lines"`
 	Size  Numbers   `json:"size"`
 	Loss  Numbers   `json:"loss"`
+	// Clusters is set under data.cluster.
+	Clusters []ClusterInfluence `json:"clusters,omitzero"`
+}
+
+// ClusterInfluence says how far a cluster's rows together move the posterior. Loss is the sum of their terms.
+type ClusterInfluence struct {
+	Cluster string `json:"cluster"`
+	Rows    Number `json:"rows"`
+	Size    Number `json:"size"`
+	Loss    Number `json:"loss"`
 }
 
 // Study is the coverage of each method's intervals over simulated data sets.

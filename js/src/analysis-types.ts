@@ -1,4 +1,4 @@
-// The arguments and answers of predict, effects, compare and centrality.
+// The arguments and answers of predict, effects, compare and centrality, and a cluster's influence.
 import type { Warning } from "./result.js";
 
 /** A posterior mean, and the ends of its 95% interval. */
@@ -45,6 +45,14 @@ export interface Effect {
   held: Record<string, number | string>;
   /** The fitted rows, to draw behind the band, with `at` on the same axis. Of over 5,000 rows, 5,000 evenly spaced. */
   observed: { lines: number[]; at: number[]; response: number[] };
+}
+
+/** How far a cluster's rows together move the posterior, in posterior sds. `loss` is the sum of their terms. */
+export interface ClusterInfluence {
+  cluster: string;
+  rows: number;
+  size: number;
+  loss: number;
 }
 
 export interface CompareOptions {

@@ -1,6 +1,7 @@
 import type {
   Centrality,
   CentralityOptions,
+  ClusterInfluence,
   CompareOptions,
   Comparison,
   Effect,
@@ -73,7 +74,8 @@ export interface Engine {
   predictive(result: Result, options?: CallOptions & { replicates?: number }): Promise<PredictiveCheck>;
   /** Each point lists its data coordinates and then its covariates, on the model's scale. */
   influence(result: Result, points: number[][], options?: CallOptions): Promise<Influence>;
-  rowInfluence(result: Result, options?: CallOptions): Promise<RowInfluence>;
+  /** It has `clusters` under `data.cluster`. */
+  rowInfluence(result: Result, options?: CallOptions): Promise<RowInfluence & { clusters?: ClusterInfluence[] }>;
   study(job: ModelJob, params: Params, options?: StudyOptions): Promise<Study>;
   inspect(job: ModelJob, options?: CallOptions): Promise<Inspection>;
   readTable(data: DataSpec, options?: CallOptions): Promise<TablePreview>;

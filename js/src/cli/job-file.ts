@@ -26,6 +26,11 @@ export type JobOptions = { [option in keyof typeof JOB_OPTIONS | "model" | "data
 
 type Json = Record<string, unknown>;
 
+export const isFormula = (argument: string) => argument.includes("~") && !existsSync(argument) && !PATH.test(argument);
+
+/** A missing job or model file is reported as such, even with a ~ in its path. */
+const PATH = /^~|\.(json|gb)$/;
+
 /** `files` holds the paths of the model and the data, for errors to point into. */
 export async function assembleJob(file: string | undefined, options: JobOptions) {
   if (file === "-" && options.data === "-") throw new UsageError("The job and the data can't both be standard input.");
@@ -56,7 +61,7 @@ function inline({ path: _, ...part }: Json, key: string, content: unknown): Json
 function applyOptions(job: Json, options: JobOptions): void {
   const { model, data, "learning-rate": rate } = options;
   if (model !== undefined) {
-    const key = model.includes("~") && !existsSync(model) ? "formula" : /[./\\]/.test(model) ? "path" : "name";
+    const key = isFormula(model) ? "formula" : /[./\\]/.test(model) ? "path" : "name";
     const constants = isObject(job.model) ? job.model.constants : undefined;
     job.model = { [key]: model, constants };
   }
@@ -107,7 +112,7 @@ function parseJob(file: string, text: string): Json {
   return job;
 }
 
-const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+export const decode = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file",
@@ -116,7 +121,7 @@ const REASONS: Record<string, string> = {
 };
 
 /** Reads in pieces, because a pipe doesn't say how long it is. */
-async function read(path: string, what: string): Promise<Uint8Array> {
+export async function read(path: string, what: string): Promise<Uint8Array> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

@@ -1,33 +1,22 @@
 #!/usr/bin/env node
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
-import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { version } from "../../../package.json";
-import { type Fault, messageOf } from "../errors.js";
-import { createEngine, type EngineOptions, type Result } from "../node.js";
+import { messageOf } from "../errors.js";
+import { createEngine } from "../node.js";
+import { centrality, compare, effects, predict } from "./analyses.js";
 import { HELP, UsageError } from "./help.js";
-import { assembleJob, JOB_OPTIONS } from "./job-file.js";
+import { assembleJob, isFormula } from "./job-file.js";
 import { checkWritable, resultText, writeResult } from "./output.js";
+import { flag, JOB_ARGUMENTS, RUN_ARGUMENTS, run, runSettings, say, text } from "./run.js";
 import { serve, serveNear } from "./serve.js";
-import { clearProgress, printable, showProgress, summaryText } from "./terminal.js";
-
-const text = { type: "string" } as const;
-const flag = { type: "boolean" } as const;
-const say = (line: string) => process.stderr.write(`${printable(line)}\n`);
+import { clearProgress, summaryText } from "./terminal.js";
 
 async function fit(args: string[]): Promise<void> {
-  const { values, positionals } = parseArgs({
-    args,
-    allowPositionals: true,
-    options: {
-      ...Object.fromEntries(Object.keys(JOB_OPTIONS).map((option) => [option, text])),
-      ...{ model: text, data: text, "learning-rate": text, set: { ...text, multiple: true } },
-      ...{ json: flag, out: text, quiet: flag, workers: text, kernel: text },
-    },
-  });
-  if (positionals[0]?.includes("~") && !existsSync(positionals[0])) {
+  const options = { ...JOB_ARGUMENTS, ...RUN_ARGUMENTS, model: text, out: text };
+  const { values, positionals } = parseArgs({ args, allowPositionals: true, options });
+  if (positionals.length > 0 && isFormula(positionals[0])) {
     if (values.model) throw new UsageError("A formula is the model, so it takes no --model.");
     values.model = positionals.shift();
     values.data ??= positionals.shift();
@@ -36,35 +25,14 @@ async function fit(args: string[]): Promise<void> {
   if (positionals.length === 0 && !(values.model && values.data)) {
     throw new UsageError("fit needs a formula and a table, a job file, or both --model and --data.");
   }
-  if (!/^[1-9]\d*$/.test(values.workers ?? "1")) throw new UsageError("--workers takes a whole number, at least 1.");
-  if (!/^(simd|portable)$/.test(values.kernel ?? "simd")) throw new UsageError("--kernel takes simd or portable.");
-
+  const settings = runSettings(values);
   const { job, files } = await assembleJob(positionals[0], values);
   if (values.out !== undefined) checkWritable(values.out);
-  const engine = await createEngine({
-    workers: values.workers === undefined ? undefined : Number(values.workers),
-    kernel: values.kernel as EngineOptions["kernel"],
-  });
-  const live = process.stderr.isTTY && !values.quiet;
-  let result: Result;
-  try {
-    result = await engine.fit(job, { onProgress: live ? showProgress : undefined });
-  } catch (error) {
-    throw withFile(error as Error & Fault, files);
-  } finally {
-    if (live) clearProgress();
-  }
+  const result = await run(settings, files, (engine, call) => engine.fit(job, call));
   for (const note of result.data.notes) say(`Note: ${note}`);
   for (const warning of result.warnings) say(`Warning: ${warning.message}`);
   if (values.out !== undefined) writeResult(values.out, result);
   process.stdout.write(values.json ? resultText(result) : summaryText(result));
-}
-
-/** The engine knows the line and the column, but not the file's name. */
-function withFile(error: Error & Fault, files: Record<string, string>): Error {
-  const file = files[error.source ?? ""];
-  if (!file || file === "-") return error;
-  return Object.assign(error, { message: `${relative(".", file)}: ${error.message}` });
 }
 
 async function models(args: string[]): Promise<void> {
@@ -104,6 +72,10 @@ async function serveWorkbench(args: string[]): Promise<void> {
 
 const COMMANDS = new Map([
   ["fit", fit],
+  ["predict", predict],
+  ["effects", effects],
+  ["compare", compare],
+  ["centrality", centrality],
   ["models", models],
   ["serve", serveWorkbench],
 ]);
@@ -113,7 +85,7 @@ async function main(args: string[]): Promise<void> {
   if (args[0] === "help" || args.includes("--help") || args.includes("-h")) process.stdout.write(HELP);
   else if (args[0] === "--version") console.log(version);
   else if (command) await command(args.slice(1));
-  else throw new UsageError(args[0] ? `There is no command "${args[0]}".` : "Give a command: fit, models or serve.");
+  else throw new UsageError(args[0] ? `There is no command "${args[0]}".` : "Give a command, such as fit or serve.");
 }
 
 // Output is written without yielding, so these never run in the middle of it.

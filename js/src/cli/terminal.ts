@@ -6,7 +6,7 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
 }
 
-function figure(value: number, digits = 4): string {
+export function figure(value: number, digits = 4): string {
   if (!Number.isFinite(value)) return "NA";
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(digits - 1);
@@ -33,19 +33,51 @@ const COLUMNS: Record<string, (row: SummaryRow) => string> = {
   "R-hat": (row) => fixed(row.rhat, 3),
 };
 
-export function summaryText({ job, data, summary, sampler, calibration, learningRate }: Result): string {
-  const columns = Object.entries(COLUMNS).map(([title, cell], index) => {
-    const cells = [title, ...summary.map(cell)];
+const SELECTION_COLUMNS: typeof COLUMNS = {
+  inclusion: (row) => (row.inclusion === undefined ? "" : fixed(row.inclusion, 3)),
+  evidence: (row) => row.evidence ?? "",
+};
+
+/** Lines up rows under their titles: the first column on the left, and the rest on the right. */
+export function tableLines<Row>(columns: Record<string, (row: Row) => string>, rows: Row[]): string[] {
+  const padded = Object.entries(columns).map(([title, cell], index) => {
+    const cells = [title, ...rows.map(cell)];
     const width = cells.reduce((widest, text) => Math.max(widest, text.length), 0);
     return cells.map((text) => (index === 0 ? text.padEnd(width) : text.padStart(width)));
   });
+  return padded[0].map((_, row) =>
+    padded
+      .map((cells) => cells[row])
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+/** The summary lists this many of the rows that were set aside, and the result has them all. */
+const MOST_SET_ASIDE = 10;
+
+function setAsideLines({ setAside = [] }: Result): string[] {
+  if (setAside.length === 0) return [];
+  const lightest = [...setAside].sort((a, b) => a.weight - b.weight).slice(0, MOST_SET_ASIDE);
+  const listed = lightest.sort((a, b) => a.line - b.line).map(({ line, weight }) => `${line} (${fixed(weight, 2)})`);
+  const more = setAside.length > listed.length ? `, and ${setAside.length - listed.length} more` : "";
+  const count = setAside.length === 1 ? "1 row" : `${setAside.length} rows`;
+  return ["", `Set aside      ${count}, by line (and weight): ${listed.join(", ")}${more}`];
+}
+
+export function summaryText(result: Result): string {
+  const { job, data, summary, sampler, calibration, learningRate } = result;
+  const selects = summary.some((row) => row.inclusion !== undefined);
+  const model = typeof job.model === "object" ? job.model : {};
   const lines = [
+    ...(model.formula ? [`Formula        ${model.formula} (${model.family})`] : []),
     `Data           ${data.observations} observations`,
     `Loss           ${job.loss?.kind}`,
     `Learning rate  ${figure(learningRate)} (${calibration.method})`,
     `Sampler        ${sampler.kind}, ${job.sampler?.chains} × ${job.sampler?.draws} draws, seed ${job.seed}`,
     "",
-    ...columns[0].map((_, row) => columns.map((cells) => cells[row]).join("  ")),
+    ...tableLines({ ...COLUMNS, ...(selects ? SELECTION_COLUMNS : {}) }, summary),
+    ...setAsideLines(result),
   ];
   return printable(`${lines.join("\n")}\n`);
 }

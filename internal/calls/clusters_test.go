@@ -1,0 +1,64 @@
+package calls
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"genbayes/internal/spec"
+)
+
+func sitesTable(sites int) string {
+	row := 0
+	return drawnTable("x,site,t", 3*sites, func(rng *rand.Rand) []float64 {
+		row++
+		return []float64{rng.NormFloat64(), float64(row % sites), float64(row)}
+	})
+}
+
+const unitNormal = `"model": {"source": "data x : real\nparam m ~ normal(0, 100)\nx ~ normal(m, 1)"}, "loss": {"kind": "likelihood"}`
+
+func TestAClustersInfluenceIsThatOfItsRowsTogether(t *testing.T) {
+	data := sitesTable(10)
+	p := fitFor(t, unitNormal+`, "learningRate": 1, "data": {"cluster": "site"}`, data)
+	got := askOf[spec.RowInfluence](p, "rowInfluence", `{"learningRate": 1}`).Clusters
+	if len(got) != 10 || got[1].Cluster != "2" || got[1].Rows != 3 {
+		t.Fatalf("got %+v", got)
+	}
+	var changes []float64
+	for k := range 400 { // the draws that the call takes
+		change, m := 0.0, p.draws[k*len(p.draws)/400]
+		for _, row := range rowsOf(data) {
+			if row[1] == 2 {
+				change -= (row[0] - m) * (row[0] - m) / 2
+			}
+		}
+		changes = append(changes, change)
+	}
+	near(t, "the size", got[1].Size, stat.PopStdDev(changes, nil), 1e-9)
+}
+
+// Four clusters leave three degrees of freedom, which widens the intervals far past those of twelve independent rows.
+func TestAStudyKeepsTheClustersAndTimes(t *testing.T) {
+	study := func(keys, args string) spec.StudyMethod {
+		job := unitNormal + `, "sampler": {"draws": 300, "warmup": 100}, "data": {` + keys + "}"
+		found, _ := called[spec.Study](t, opened(t, job, sitesTable(4), Host{}), "study", `{"params": {"m": 0}, "datasets": 24, "methods": ["sandwich"]`+args+"}", nil)
+		if found.Methods[0].Failed > 0 {
+			t.Errorf("%s: %+v", keys, found)
+		}
+		return found.Methods[0]
+	}
+	if plain, clustered := study("", ""), study(`"cluster": "site"`, ""); clustered.Parameters[0].Width < 1.15*plain.Parameters[0].Width {
+		t.Errorf("clusters gave %+v, and none %+v", clustered, plain)
+	}
+	// Further rounds of the rows would fail on equal times.
+	study(`"time": "t"`, `, "rows": 60`)
+	study(`"time": "t", "cluster": "site"`, `, "rows": 60`)
+
+	_, err := opened(t, unitNormal+`, "data": {"cluster": "site"}`, "", Host{}).Call("study", []byte(`{"params": {"m": 0}}`), nil)
+	if err == nil || !strings.Contains(err.Error(), "needs data") {
+		t.Errorf("with no table, got %v", err)
+	}
+}
