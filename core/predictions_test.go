@@ -8,7 +8,7 @@ import (
 func TestAFormulaPredictsAndIsCompared(t *testing.T) {
 	job := func(formula string) Job {
 		return Job{
-			Model: Model{Formula: formula}, LearningRate: LearningRate{Value: 1}, Sampler: Sampler{Chains: 1, Draws: 300, Warmup: 200},
+			Model: Model{Formula: formula}, LearningRate: LearningRate{Value: 1}, Sampler: Sampler{Chains: 1, Draws: 300, Warmup: new(200)},
 			Data: Data{Text: "x,y\n1,2.1\n2,3.9\n3,6.2\n4,7.8\n5,10.1\n6,12.2\n7,13.8\n8,16.1\n9,17.9\n"},
 		}
 	}

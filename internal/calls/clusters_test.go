@@ -10,9 +10,9 @@ import (
 	"genbayes/internal/spec"
 )
 
-func sitesTable(sites int) string {
+func sitesTable(sites, each int) string {
 	row := 0
-	return drawnTable("x,site,t", 3*sites, func(rng *rand.Rand) []float64 {
+	return drawnTable("x,site,t", each*sites, func(rng *rand.Rand) []float64 {
 		row++
 		return []float64{rng.NormFloat64(), float64(row % sites), float64(row)}
 	})
@@ -21,7 +21,7 @@ func sitesTable(sites int) string {
 const unitNormal = `"model": {"source": "data x : real\nparam m ~ normal(0, 100)\nx ~ normal(m, 1)"}, "loss": {"kind": "likelihood"}`
 
 func TestAClustersInfluenceIsThatOfItsRowsTogether(t *testing.T) {
-	data := sitesTable(10)
+	data := sitesTable(10, 3)
 	p := fitFor(t, unitNormal+`, "learningRate": 1, "data": {"cluster": "site"}`, data)
 	got := askOf[spec.RowInfluence](p, "rowInfluence", `{"learningRate": 1}`).Clusters
 	if len(got) != 10 || got[1].Cluster != "2" || got[1].Rows != 3 {
@@ -40,11 +40,11 @@ func TestAClustersInfluenceIsThatOfItsRowsTogether(t *testing.T) {
 	near(t, "the size", got[1].Size, stat.PopStdDev(changes, nil), 1e-9)
 }
 
-// Four clusters leave three degrees of freedom, which widens the intervals far past those of twelve independent rows.
+// Five clusters leave four degrees of freedom, which makes the intervals about 1.3 times as wide as those of sixty independent rows.
 func TestAStudyKeepsTheClustersAndTimes(t *testing.T) {
 	study := func(keys, args string) spec.StudyMethod {
 		job := unitNormal + `, "sampler": {"draws": 300, "warmup": 100}, "data": {` + keys + "}"
-		found, _ := called[spec.Study](t, opened(t, job, sitesTable(4), Host{}), "study", `{"params": {"m": 0}, "datasets": 24, "methods": ["sandwich"]`+args+"}", nil)
+		found, _ := called[spec.Study](t, opened(t, job, sitesTable(5, 12), Host{}), "study", `{"params": {"m": 0}, "datasets": 60, "methods": ["sandwich"]`+args+"}", nil)
 		if found.Methods[0].Failed > 0 {
 			t.Errorf("%s: %+v", keys, found)
 		}
@@ -54,8 +54,8 @@ func TestAStudyKeepsTheClustersAndTimes(t *testing.T) {
 		t.Errorf("clusters gave %+v, and none %+v", clustered, plain)
 	}
 	// Further rounds of the rows would fail on equal times.
-	study(`"time": "t"`, `, "rows": 60`)
-	study(`"time": "t", "cluster": "site"`, `, "rows": 60`)
+	study(`"time": "t"`, `, "rows": 150`)
+	study(`"time": "t", "cluster": "site"`, `, "rows": 150`)
 
 	_, err := opened(t, unitNormal+`, "data": {"cluster": "site"}`, "", Host{}).Call("study", []byte(`{"params": {"m": 0}}`), nil)
 	if err == nil || !strings.Contains(err.Error(), "needs data") {

@@ -44,7 +44,8 @@ export async function effects(args: string[]): Promise<void> {
   const result = await oneResult("effects", positionals);
   const found = await run(settings, {}, (engine, call) => engine.effects(result, { ...call, points }));
   const held = Object.entries(Object.assign({}, ...found.map((effect) => effect.held)));
-  if (held.length > 0) say(`Note: The other predictors are held at: ${held.map((pair) => pair.join(" = ")).join(", ")}.`);
+  if (held.length > 0)
+    say(`Note: The other predictors are held at: ${held.map((pair) => pair.join(" = ")).join(", ")}.`);
   print(found, values.json, effectsCsv);
 }
 
