@@ -16,7 +16,7 @@ func asymptotic() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "asymptotic", Title: "Asymptotic",
 			About: "A large-sample formula from the loss's curvature and its gradients' variance."},
-		MostParameters: minimise.MaxDense, calibrate: evidence.asymptotic,
+		MostParameters: minimise.MaxDense, NeedsMinimum: true, calibrate: evidence.asymptotic,
 	}
 }
 
@@ -26,7 +26,7 @@ func matsubara2022() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "matsubara2022", Title: "Matsubara et al. (2022)",
 			About: "The KSD-Bayes paper's rule, as printed. It is never above 1."},
-		Loss: loss.KSD, Tolerant: true, MostParameters: minimise.MaxDense,
+		Loss: loss.KSD, Tolerant: true, MostParameters: minimise.MaxDense, NeedsMinimum: true,
 		calibrate: func(e evidence, options spec.LearningRate) (Outcome, error) {
 			o, err := e.asymptotic(options)
 			o.Rate = min(1, e.Loss.Sides()*e.Loss.Sides()*o.Rate)

@@ -9,9 +9,12 @@ import (
 	"genbayes/internal/spec"
 )
 
+// Auto names the default method.
+const Auto = "auto"
+
 func auto() Kind {
 	return Kind{
-		Choice: spec.Choice{Name: "auto", Title: "Automatic", Options: []spec.Option{replicatesOption},
+		Choice: spec.Choice{Name: Auto, Title: "Automatic", Options: []spec.Option{replicatesOption},
 			About: "The sandwich adjustment where it is sound. Otherwise ordinary Bayes for a likelihood, and the bootstrap for another loss."},
 		smallSample: true, calibrate: evidence.auto,
 	}
@@ -50,8 +53,9 @@ func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
 		}
 	}
 	o, err := e.oneRate(options.Replicates)
-	// A minimiser on a boundary, or a strong prior, is no fault of the loss.
-	o.Unreliable = e.overall.needsPrior() || o.Method == traceMethod && e.overall.flaw != tooManyParameters
+	// A minimiser on a boundary, a strong prior or a short table is no fault of the loss, if the bootstrap copes.
+	coped := o.Method != traceMethod && (!e.overall.needsPrior() || e.overall.flaw == tooFewRows && o.Warnings == nil)
+	o.Unreliable = !coped && e.overall.flaw != tooManyParameters
 	return o, err
 }
 

@@ -30,7 +30,7 @@ func coverage() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "coverage", Title: "Coverage", Options: []spec.Option{replicatesOption},
 			About: "Searches for the rate at which 95% intervals cover 95% of resamples. The slowest."},
-		MostParameters: mostForCoverage, calibrate: evidence.coverage,
+		MostParameters: mostForCoverage, NeedsMinimum: true, calibrate: evidence.coverage,
 	}
 }
 

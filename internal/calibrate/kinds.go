@@ -31,7 +31,7 @@ type Kind struct {
 	Tolerant bool
 	// MostParameters is 0 where there is no limit.
 	MostParameters int
-	// NeedsMinimum asks for the loss's minimum even where the parameters are too many for a Hessian.
+	// NeedsMinimum asks for the loss's minimum even where a fit could do without it.
 	NeedsMinimum bool
 	// smallSample asks for the sandwich with its corrections for few rows.
 	smallSample bool
@@ -75,7 +75,7 @@ func Resolve(m *model.Model, loss string, o spec.LearningRate) (Method, error) {
 	if o.Method == "" && (o.Minimisers != nil || o.Replicates > 0) {
 		o.Method = bootstrap().Name
 	}
-	o.Method = cmp.Or(o.Method, auto().Name)
+	o.Method = cmp.Or(o.Method, Auto)
 	kind, err := spec.Find(Kinds(), "learningRate.method", o.Method)
 	if err != nil {
 		return Method{}, err

@@ -19,14 +19,14 @@ func sandwich() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "sandwich", Title: "Sandwich adjustment",
 			About: "Reshapes the posterior to the estimator's sampling variance, in every direction."},
-		MostParameters: minimise.MaxDense, calibrate: evidence.sandwich,
+		MostParameters: minimise.MaxDense, NeedsMinimum: true, calibrate: evidence.sandwich,
 	}
 }
 
 // sandwich reshapes the loss so that the posterior's covariance is near H⁻¹ J H⁻¹
 // (Chandler and Bate 2007). The learning rate is then 1.
 func (e evidence) sandwich(spec.LearningRate) (Outcome, error) {
-	if e.adjustment == nil {
+	if e.adjustment == nil || !e.hasMinimiser() && !e.interior.sound() {
 		return Outcome{}, failure("sandwich", e.overall, useAuto)
 	}
 	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: e.adjustment}
@@ -53,9 +53,12 @@ func (e evidence) widenedSandwich(reason string) Outcome {
 	for a, freedom := range v.Freedom {
 		stretches[a] = studentRatio(freedom)
 	}
-	covariance := geometry.Sandwich(mat.NewDiagDense(len(stretches), stretches), v.Covariance)
-	if wider := e.newAdjustment(geometry.Sandwich(v.OfFree(v.H), covariance), e.adjustment.Unconstrained); wider != nil {
-		o.Adjustment, o.Intended = wider, covariance
+	stretched := func(by []float64) *mat.SymDense {
+		return geometry.Sandwich(mat.NewDiagDense(len(by), by), v.Covariance)
+	}
+	remaining := floats.DivTo(make([]float64, len(stretches)), stretches, e.dispersionWidening(e.adjustment, v.Covariance))
+	if wider := e.newAdjustment(geometry.Sandwich(v.OfFree(v.H), stretched(remaining)), e.adjustment.Unconstrained); wider != nil {
+		o.Adjustment, o.Intended = wider, stretched(stretches)
 	}
 	if most := slices.Max(stretches); o.Intended != nil && most > noticeable {
 		o.Reason += fmt.Sprintf(" The intervals are widened by up to %.0f%%, because their widths are themselves estimates.", 100*(most-1))

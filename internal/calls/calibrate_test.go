@@ -78,9 +78,9 @@ func TestALossWithNoLowerBoundGivesNoDraws(t *testing.T) {
 			sourced("data x : real\nparam a ~ normal(0, 1)\nparam b ~ normal(0, 1)\nlogp = x^2 / 4 * ("+loss+")")
 	}
 	for name, c := range map[string]struct{ job, data, says string }{
-		"zeros":                 {`"model": "poisson"`, "x\n0\n0\n0\n", `lambda nears 0`},
-		"zeros at a fixed rate": {`"model": "poisson", "learningRate": 1`, "x\n0\n0\n0\n", `"likelihood"`},
-		"a constant column":     {`"model": "ising-network"`, "u,v\n0,1\n1,1\n0,1\n", `"v" is constant`},
+		"zeros":                 {`"model": "poisson", "loss": {"kind": "dfd"}`, "x\n0\n0\n0\n", `lambda nears 0`},
+		"zeros at a fixed rate": {`"model": "poisson", "loss": {"kind": "dfd"}, "learningRate": 1`, "x\n0\n0\n0\n", `"likelihood"`},
+		"a constant column":     {`"model": "ising-network", "loss": {"kind": "dfd"}`, "u,v\n0,1\n1,1\n0,1\n", `"v" is constant`},
 		"past a far ridge":      {losing("a^2 + b^2 - 0.01 * a^3"), "x\n0\n", "a grows"},
 		"off every axis, by mh": {losing("a^2 + b^2 - 0.3 * (a * b)^3") + `, "sampler": {"kind": "mh"}`, "x\n0\n", "no posterior"},
 		"off every axis":        {losing("a^2 + b^2 - 0.3 * (a * b)^3"), "x\n0\n", `"ksd"`},

@@ -88,8 +88,8 @@ func TestFailuresExplainThemselves(t *testing.T) {
 	const reals, counts = "x\n0.5\n1.5\n2\n", "x\n1\n3\n2\n"
 	for _, c := range []struct{ job, data, code, words string }{
 		{`"model": "poison"`, counts, fault.Job, `Did you mean "poisson"?`},
-		{`"model": "poisson"`, "x\n0\n0\n0\n0\n", fault.Unbounded, "likelihood"},
-		{`"model": "poisson", "learningRate": 1`, "x\n0\n0\n0\n0\n", fault.Unbounded, "likelihood"},
+		{`"model": "poisson", "loss": {"kind": "dfd"}`, "x\n0\n0\n0\n0\n", fault.Unbounded, "likelihood"},
+		{`"model": "poisson", "loss": {"kind": "dfd"}, "learningRate": 1`, "x\n0\n0\n0\n0\n", fault.Unbounded, "likelihood"},
 		{`"model": "normal-location", "loss": {"kind": "dfd"}`, reals, fault.Loss, "needs discrete data"},
 		{`"model": "poisson", "loss": {"kind": "score-matching"}`, counts, fault.Loss, "fit this model: dfd"},
 		{`"model": "kernel-density", "loss": {"kind": "likelihood"}`, reals, fault.Loss, "ksd"},

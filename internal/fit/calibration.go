@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/geometry"
+	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 )
@@ -22,14 +23,19 @@ func (f Fit) CalibrationReport() spec.Calibration {
 	if f.Geometry.InsideMinimiser(f.Problem) != nil {
 		report.Minimiser = problem.Declared(m, minimiser)
 	}
-	if covariance := o.Covariance; covariance != nil {
-		if m.Transformed() {
-			covariance = geometry.Sandwich(mat.NewDense(len(m.Params), len(m.Params), problem.Jacobian(m, minimiser)), covariance)
-		}
-		report.SandwichSD = problem.Named(m.Params, geometry.SDs(covariance))
+	if o.Covariance != nil {
+		report.SandwichSD = declaredSDs(m, minimiser, o.Covariance)
 	}
 	if count := len(o.Minimisers); count > 0 && count*len(m.Params) <= mostReported {
 		report.Minimisers = problem.NamedColumns(m.Params, problem.Tabulate(f.Problem.Compiler, m, o.Minimisers).Columns())
 	}
 	return report
+}
+
+// declaredSDs takes a covariance of the working coordinates to the declared values, by the delta method at theta.
+func declaredSDs(m *model.Model, theta []float64, covariance *mat.SymDense) spec.Params {
+	if m.Transformed() {
+		covariance = geometry.Sandwich(mat.NewDense(len(theta), len(theta), problem.Jacobian(m, theta)), covariance)
+	}
+	return problem.Named(m.Params, geometry.SDs(covariance))
 }

@@ -4,7 +4,9 @@ package fit
 
 import (
 	"genbayes/internal/calibrate"
+	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
+	"genbayes/internal/loss"
 	"genbayes/internal/problem"
 	"genbayes/internal/sample"
 	"genbayes/internal/spec"
@@ -23,16 +25,25 @@ const (
 
 // Fit holds the value of each stage that has been run.
 type Fit struct {
-	Resolved    Resolved
-	Problem     *problem.Problem
-	Geometry    geometry.Geometry
-	Calibration calibrate.Outcome
-	Draws       sample.Draws
-	Result      Result
+	Resolved      Resolved
+	PriorWarnings []fault.Warning
+	Problem       *problem.Problem
+	Geometry      geometry.Geometry
+	Calibration   calibrate.Outcome
+	Draws         sample.Draws
+	Result        Result
 }
 
 // Run fits a job to its dataset, which problem.Load has made of the job's model and table.
-func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (f Fit, err error) {
+func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (Fit, error) {
+	if other := alternative(job, data.Model); other != "" && until > Compiled {
+		return runWithFallback(r, job, data, until, other)
+	}
+	return runStages(r, job, data, until, false)
+}
+
+// runStages is the whole way of a fit. onTrial says that the loss is only a default, with another to fall back on.
+func runStages(r problem.Resources, job spec.Job, data problem.Dataset, until Stage, onTrial bool) (f Fit, err error) {
 	// The kinds of loss, calibration and sampler are chosen, and checked against the model.
 	// Nothing here is costly, so inspect does the same, and the two can't disagree.
 	f.Resolved, err = Resolve(job, data.Model)
@@ -43,6 +54,12 @@ func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (
 	// A table with gaps is completed several times, and each completion comes this way.
 	if data.Frame.Gaps > 0 {
 		return runImputed(r, job, data, until)
+	}
+
+	// Priors that miss the data's units are reported at once, since they can make all that follows slow.
+	if until == Finished {
+		f.PriorWarnings = CheckPriorScale(r, data, problem.SeedOf(job))
+		r.Pool.Report.Warn("prepare", f.PriorWarnings)
 	}
 
 	// The loss is compiled for the table's distinct rows, with the defaults that come from the data.
@@ -61,6 +78,9 @@ func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (
 
 	// The posterior's width is set, by a learning rate or by the sandwich adjustment.
 	f.Calibration, err = f.Resolved.Method.Run(f.Problem, f.Geometry)
+	if err == nil && onTrial && f.Calibration.Unreliable {
+		err = errUnreliable
+	}
 	if err != nil || until == Calibrated {
 		return f, err
 	}
@@ -74,5 +94,8 @@ func Run(r problem.Resources, job spec.Job, data problem.Dataset, until Stage) (
 	// The draws become the user's parameters and reports. They are summarised,
 	// and reviewed for poor mixing and for intervals that mislead.
 	f.Result = f.summarise()
+	if onTrial && alternative(job, data.Model) == loss.Likelihood {
+		f.Result.Warnings = append(f.Result.Warnings, f.compareWithLikelihood()...)
+	}
 	return f, nil
 }

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"slices"
+	"strings"
 
 	"genbayes/internal/calibrate"
 	"genbayes/internal/fault"
@@ -77,12 +78,35 @@ func Resolve(job spec.Job, m *model.Model) (r Resolved, err error) {
 	if r.Method, err = calibrate.Resolve(m, r.Loss.Name, job.LearningRate); err != nil {
 		return r, err
 	}
+	if err := checkGroups(job, m, r.Loss, r.Method); err != nil {
+		return r, err
+	}
 	r.Job.LearningRate, r.Reach = r.Method.Options, Calibrated
 	if r.Sampler, err = sample.Resolve(r.SamplerRequest(m)); err != nil {
 		return r, err
 	}
 	r.Job.Sampler, r.Reach = r.Sampler.Options, Finished
 	return r, nil
+}
+
+// checkGroups refuses the calibrations that aren't valid for a hierarchical model. Under auto its likelihood is left
+// as it is, so data.cluster and data.time have a use only where they name its groups or give a formula its lags.
+func checkGroups(job spec.Job, m *model.Model, kind loss.Kind, method calibrate.Method) error {
+	isBayes := kind.Name == loss.Likelihood && method.Name == calibrate.Auto
+	if job.LearningRate.Value > 0 || !(problem.Dataset{Model: m}).Hierarchical() {
+		return nil
+	}
+	if job.Model.Formula != "" && !isBayes {
+		return fault.New(fault.Calibration, "A varying intercept is fitted by ordinary Bayes, and has no valid calibration by the %q method under the %s loss. "+
+			"Remove (1 | …) from the formula and name its column in data.cluster, or leave the loss and the learning rate at their defaults.", method.Name, kind.Name)
+	}
+	d := job.Data
+	clusterIsGroup := d.Cluster == "" || slices.ContainsFunc(m.Given, func(x model.Scalar) bool { return x.Label == d.Cluster && x.Domain.Discrete() })
+	if isBayes && !(clusterIsGroup && d.Time == "") && !strings.Contains(job.Model.Formula, "lag(") {
+		return fault.New(fault.Calibration, "A hierarchical model is fitted by ordinary Bayes, which can't allow for data.cluster or data.time. "+
+			"Put that dependence in the model, as a further varying intercept or a lag, or remove the varying intercepts and keep the key.")
+	}
+	return nil
 }
 
 // SamplerRequest returns what the job's sampler is chosen by.

@@ -18,7 +18,16 @@ func (f Fit) earlyWarnings() []fault.Warning {
 
 // review warns of a posterior that misleads.
 func (f Fit) review(summary []spec.SummaryRow) []fault.Warning {
-	return calibrate.Review(f.Problem, f.Geometry, f.Calibration, f.marginals(summary))
+	warnings := calibrate.Review(f.Problem, f.Geometry, f.Calibration, f.marginals(summary))
+	// The early warning of the priors' scale stands, unless the posterior is known to lie where the data point.
+	conflict := slices.IndexFunc(warnings, func(w fault.Warning) bool { return w.Code == calibrate.PriorConflict })
+	if conflict >= 0 {
+		warnings[conflict].Message += formulaAdvice(f.Problem.Dataset)
+	}
+	if conflict >= 0 || f.Calibration.Covariance == nil {
+		warnings = slices.Concat(f.PriorWarnings, warnings)
+	}
+	return append(warnings, calibrate.ReviewDependence(f.Problem, f.Geometry)...)
 }
 
 // marginals describes the draws of the working coordinates. The summary has done so for those that are also the declared values.

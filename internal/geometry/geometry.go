@@ -29,10 +29,23 @@ func Measure(p *problem.Problem, minimumRequired bool) (g Geometry, err error) {
 		return g, err
 	}
 	g.Minimum, err = findMinimum(p, g.Starts)
-	if err == nil && g.Minimum.Status == minimise.Converged && g.Minimum.Hessian != nil {
+	if err != nil {
+		return g, err
+	}
+	return g.withVariability(p), nil
+}
+
+// MeasureFrom finds the geometry of the minimum that lies downhill from a point.
+func MeasureFrom(p *problem.Problem, start []float64) Geometry {
+	found := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true})
+	return Geometry{Starts: [][]float64{start}, Minimum: found}.withVariability(p)
+}
+
+func (g Geometry) withVariability(p *problem.Problem) Geometry {
+	if g.Minimum.Status == minimise.Converged && g.Minimum.Hessian != nil {
 		g.Variability = MeasureVariability(p, g.Minimum)
 	}
-	return g, err
+	return g
 }
 
 // Minimum finds the loss's minimum alone.

@@ -18,7 +18,7 @@ type LongRun struct {
 	Covariance *mat.SymDense
 	// Noise is each variance's own squared coefficient of variation, beyond what independent terms would give it.
 	Noise []float64
-	// Persistence is the greatest of the autocorrelations at lag 1.
+	// Persistence is the greatest size of the autocorrelations at lag 1.
 	Persistence float64
 }
 
@@ -32,7 +32,7 @@ func (u Units) LongRun(columns [][]float64, products target.Products) LongRun {
 		rho := u.autocorrelation(column)
 		rho = min(max(rho+(1+4*rho)/n, -mostPersistence), mostPersistence) // the first-order bias, after a fitted mean and trend
 		whitened[j] = u.prewhiten(column, rho)
-		found.Noise[j], found.Persistence = 4*(1+rho)/(1-rho)/n, max(found.Persistence, rho)
+		found.Noise[j], found.Persistence = 4*(1+rho)/(1-rho)/n, max(found.Persistence, math.Abs(rho))
 		left := u.autocorrelation(whitened[j])
 		remaining += math.Pow(2*left/(1-left*left), 2) / float64(size)
 	}

@@ -1,10 +1,14 @@
 package tasks
 
+import "genbayes/internal/fault"
+
 // Progress says how far one phase of a call has come.
 type Progress struct {
 	Phase    string  `json:"phase"`
 	Fraction float64 `json:"fraction"`
 	Trace    *Trace  `json:"trace,omitempty"`
+	// Warnings are those of the result that are worth hearing before it.
+	Warnings []fault.Warning `json:"warnings,omitempty"`
 }
 
 // Trace holds one chain's newest draws of the first few parameters.
@@ -21,6 +25,13 @@ type Reporter func(Progress)
 func (r Reporter) At(phase string, fraction float64) {
 	if r != nil {
 		r(Progress{Phase: phase, Fraction: fraction})
+	}
+}
+
+// Warn reports warnings at the start of a phase, if there are any.
+func (r Reporter) Warn(phase string, warnings []fault.Warning) {
+	if r != nil && len(warnings) > 0 {
+		r(Progress{Phase: phase, Warnings: warnings})
 	}
 }
 
