@@ -47,7 +47,7 @@ func (k *keptRows) covariates(distinct [][]float64, count int) [][]float64 {
 func (k *keptRows) mark(simulated *table.Frame) {
 	from, span := k.frame, 0.0
 	if from.Time != nil && from.Cluster == nil {
-		span = (slices.Max(from.Time) - slices.Min(from.Time)) * (1 + 1/float64(len(from.Time)))
+		span = (slices.Max(from.Time) - slices.Min(from.Time)) * (1 + 1/float64(max(len(from.Time)-1, 1)))
 	}
 	for i := range simulated.RowOf {
 		round, row := i/len(k.rows), k.rows[i%len(k.rows)]

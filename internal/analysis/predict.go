@@ -147,16 +147,13 @@ func (p predictor) summariser(rng *rand.Rand, mean predict.Mean, repeats int) fu
 		block := make([]spec.Prediction, rows)
 		for i := range block {
 			block[i] = predictionOf(values[i])
-			if categories != nil {
-				block[i].Probabilities = spec.Params{}
-			}
 		}
 		for k, chance := range chances {
 			if values, err = chance.At(rng, draws, given, rows); err != nil {
 				return nil, err
 			}
 			for i := range block {
-				block[i].Probabilities[categories[k]] = stat.Mean(values[i], nil)
+				block[i].Probabilities = append(block[i].Probabilities, spec.Probability{Category: categories[k], Value: spec.Number(stat.Mean(values[i], nil))})
 			}
 		}
 		return block, nil

@@ -50,7 +50,9 @@ func Study(c Call, args json.RawMessage) (spec.Study, error) {
 			records = append(records, byMethod[k])
 		}
 		name := cmp.Or(rate.Method, strconv.FormatFloat(rate.Value, 'g', -1, 64))
-		found.Methods = append(found.Methods, summariseRecords(name, records, model.Names(e.fitted.Params), truth))
+		method := summariseRecords(name, records, model.Names(e.fitted.Params), truth)
+		method.Parameters = pickRows(method.Parameters, problem.Dataset{Source: e.own, Model: e.fitted}.Listed())
+		found.Methods = append(found.Methods, method)
 	}
 	return found, nil
 }

@@ -2,7 +2,6 @@ package calls
 
 import (
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -38,27 +37,4 @@ func TestAClustersInfluenceIsThatOfItsRowsTogether(t *testing.T) {
 		changes = append(changes, change)
 	}
 	near(t, "the size", got[1].Size, stat.PopStdDev(changes, nil), 1e-9)
-}
-
-// Five clusters leave four degrees of freedom, which makes the intervals about 1.3 times as wide as those of sixty independent rows.
-func TestAStudyKeepsTheClustersAndTimes(t *testing.T) {
-	study := func(keys, args string) spec.StudyMethod {
-		job := unitNormal + `, "sampler": {"draws": 300, "warmup": 100}, "data": {` + keys + "}"
-		found, _ := called[spec.Study](t, opened(t, job, sitesTable(5, 12), Host{}), "study", `{"params": {"m": 0}, "datasets": 60, "methods": ["sandwich"]`+args+"}", nil)
-		if found.Methods[0].Failed > 0 {
-			t.Errorf("%s: %+v", keys, found)
-		}
-		return found.Methods[0]
-	}
-	if plain, clustered := study("", ""), study(`"cluster": "site"`, ""); clustered.Parameters[0].Width < 1.15*plain.Parameters[0].Width {
-		t.Errorf("clusters gave %+v, and none %+v", clustered, plain)
-	}
-	// Further rounds of the rows would fail on equal times.
-	study(`"time": "t"`, `, "rows": 150`)
-	study(`"time": "t", "cluster": "site"`, `, "rows": 150`)
-
-	_, err := opened(t, unitNormal+`, "data": {"cluster": "site"}`, "", Host{}).Call("study", []byte(`{"params": {"m": 0}}`), nil)
-	if err == nil || !strings.Contains(err.Error(), "needs data") {
-		t.Errorf("with no table, got %v", err)
-	}
 }

@@ -144,6 +144,10 @@ func TestExpectedResponsesAreThoseOfTheDraws(t *testing.T) {
 		mean, sd := stat.MeanStdDev(want, nil)
 		near(t, c.job+": the mean", got.Mean, mean, c.tolerance*mean)
 		near(t, c.job+": the sd", got.SD, sd, c.tolerance*mean)
+		if strings.Contains(c.job, "ordinal") {
+			top := p.at(func(b value) float64 { return invLogit(1.5*b("x") + b("kindc") - b("cut[2]")) })
+			near(t, "the chance of "+got.Probabilities[2].Category, got.Probabilities[2].Value, stat.Mean(top, nil), 1e-9)
+		}
 		// A new response has the same mean, within the error of 16,000 of them.
 		fresh := p.predict("response", "x,kind,trials\n1.5,c,8\n")[0]
 		near(t, c.job+": a new response's mean", fresh.Mean, mean, 4.5*float64(fresh.SD)/math.Sqrt(16000))

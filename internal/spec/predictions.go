@@ -1,6 +1,11 @@
 package spec
 
-import "genbayes/internal/fault"
+import (
+	"bytes"
+	"encoding/json"
+
+	"genbayes/internal/fault"
+)
 
 // Interval is a posterior mean, and the ends of its 95% interval.
 type Interval struct {
@@ -15,8 +20,51 @@ type Prediction struct {
 	SD   Number `json:"sd"`
 	Line int    `json:"line"`
 	// Observed is set for the fitted rows, and Probabilities for an ordinal response.
-	Observed      *Number `json:"observed,omitzero"`
-	Probabilities Params  `json:"probabilities,omitzero"`
+	Observed      *Number       `json:"observed,omitzero"`
+	Probabilities Probabilities `json:"probabilities,omitzero"`
+}
+
+// Probabilities are those of an ordinal response's categories. JSON holds them as an object, in their order.
+type Probabilities []Probability
+
+// Probability is one category's.
+type Probability struct {
+	Category string
+	Value    Number
+}
+
+// MarshalJSON writes an object.
+func (list Probabilities) MarshalJSON() ([]byte, error) {
+	text := []byte{'{'}
+	for i, p := range list {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		key, _ := json.Marshal(p.Category) // a string always marshals
+		text = appendNumber(append(append(text, key...), ':'), float64(p.Value))
+	}
+	return append(text, '}'), nil
+}
+
+// UnmarshalJSON keeps the object's order.
+func (list *Probabilities) UnmarshalJSON(text []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	if _, err := decoder.Token(); err != nil {
+		return err
+	}
+	for *list = nil; decoder.More(); {
+		key, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		var p Probability
+		p.Category, _ = key.(string)
+		if err := decoder.Decode(&p.Value); err != nil {
+			return err
+		}
+		*list = append(*list, p)
+	}
+	return nil
 }
 
 // Effect is the expected response along one predictor.
