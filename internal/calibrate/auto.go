@@ -61,7 +61,7 @@ func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
 
 // oneRate takes the bootstrap, then the sandwich for those parameters that allow it, and last the trace rule, which always gives something.
 func (e evidence) oneRate(replicates int) (Outcome, error) {
-	if v := e.Variability; v == nil || e.uninformative() || v.Covariance == nil && len(v.Free) == len(e.Bounds) {
+	if v := e.Variability; v == nil || !e.hasMinimiser() || e.uninformative() || v.Covariance == nil && len(v.Free) == len(e.Bounds) {
 		return e.traceRule(e.overall.String()), nil
 	}
 	resampled, obstacle, err := e.tryBootstrap(replicates)
@@ -81,8 +81,6 @@ func (e evidence) oneRate(replicates int) (Outcome, error) {
 func (e evidence) tryBootstrap(replicates int) (_ Outcome, obstacle string, _ error) {
 	affordable := e.affordable(autoBudget)
 	switch {
-	case !e.hasMinimiser():
-		return Outcome{}, "the bootstrap has no minimiser to resample", nil
 	case e.bindingBoundary():
 		return Outcome{}, "the slope there would swamp the bootstrap's rule", nil
 	case replicates == 0 && affordable < fewestReplicates:

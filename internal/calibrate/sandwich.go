@@ -26,7 +26,7 @@ func sandwich() Kind {
 // sandwich reshapes the loss so that the posterior's covariance is near H⁻¹ J H⁻¹
 // (Chandler and Bate 2007). The learning rate is then 1.
 func (e evidence) sandwich(spec.LearningRate) (Outcome, error) {
-	if e.adjustment == nil || !e.hasMinimiser() && !e.interior.sound() {
+	if e.adjustment == nil || !e.hasMinimiser() {
 		return Outcome{}, failure("sandwich", e.overall, useAuto)
 	}
 	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: e.adjustment}

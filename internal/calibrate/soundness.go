@@ -234,16 +234,18 @@ func (e evidence) dispersion() float64 {
 	return 1
 }
 
-// hasMinimiser reports whether the loss is lowest at a finite point. It may not depend on a parameter at all, as on a hyperparameter.
+// hasMinimiser reports whether the loss is lowest at a finite point. It may be flat in a parameter that it
+// ignores, as it does a hyperparameter, but not in one along which it only levels off, as on separated data.
 func (e evidence) hasMinimiser() bool {
-	if e.Minimum.Status != minimise.Converged {
-		return false
+	const unchanged = 1e-3
+	if e.Minimum.Status != minimise.Converged || !e.Minimum.Has(minimise.Flat) {
+		return e.Minimum.Status == minimise.Converged
 	}
-	used := e.UsedParameters()
+	theta := slices.Clone(e.Minimum.X)
 	for j, position := range e.Minimum.Positions {
-		if position == minimise.Flat && (j >= len(used) || used[j]) {
-			return false
+		if position == minimise.Flat {
+			theta[j] = minimise.Neutral(e.Bounds[j])
 		}
 	}
-	return true
+	return e.Eval(theta, nil)-e.Minimum.Value < unchanged
 }

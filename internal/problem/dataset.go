@@ -107,8 +107,8 @@ func (d Dataset) Listed() []int {
 	return order
 }
 
-// UsedParameters marks those that a row's density or simulator depends on.
-func (d Dataset) UsedParameters() []bool {
+// usedParameters marks those that a row's density or simulator depends on.
+func (d Dataset) usedParameters() []bool {
 	m, roots := d.Model, d.Model.Draws
 	if m.LogP != graph.None {
 		roots = []graph.Node{m.LogP}
@@ -127,7 +127,7 @@ func (d Dataset) UsedParameters() []bool {
 // Hierarchical reports whether the model has hyperparameters, which reach the data only through the priors of other parameters.
 func (d Dataset) Hierarchical() bool {
 	var arguments, unused []graph.Node
-	for j, used := range d.UsedParameters() {
+	for j, used := range d.usedParameters() {
 		if p := d.Model.Params[j]; used {
 			arguments = append(arguments, p.Distribution.Args...)
 		} else {

@@ -7,21 +7,25 @@ import { settings } from "../../tools/coverage/settings.js";
 const engine = await createEngine({ workers: 2 });
 after(() => engine.close());
 
-const datasets = 150;
-/** The target's 2.5 points, and three standard errors. */
-const lowest = 0.925 - 3 * Math.sqrt((0.95 * 0.05) / datasets);
+const datasets = 600;
+/** The target's 2.5 points, and two standard errors: 90.7%. A true coverage of 87% is nearly three of its own errors below. */
+const lowest = 0.925 - 2 * Math.sqrt((0.95 * 0.05) / datasets);
+
+function study(name: string, method: "auto" | "asymptotic", datasets: number) {
+  const { job, params, rows, generator } = settings.find((setting) => setting.name === name) ?? assert.fail(name);
+  return engine.study({ ...job, sampler: { draws: 500 } }, params, { rows, generator, datasets, methods: [method] });
+}
 
 for (const name of ["cmp-sales", "outliers", "laplace"]) {
   test(`the default intervals hold the truth in the ${name} setting`, async () => {
-    const { job, params, rows, generator } = settings.find((setting) => setting.name === name) ?? assert.fail(name);
-    const methods = name === "cmp-sales" ? (["auto", "asymptotic"] as const) : (["auto"] as const);
-    const study = await engine.study(job, params, { rows, generator, datasets, methods: [...methods] });
-    const [auto, single] = study.methods;
+    const [auto] = (await study(name, "auto", datasets)).methods;
     assert.equal(auto.failed, 0);
-    for (const row of auto.parameters) assert.ok(row.coverage > lowest && row.coverage < 1, JSON.stringify(row));
-    if (!single) return;
-    // One rate is far too high here, and its fits must say so.
-    for (const row of single.parameters) assert.ok(row.coverage < 0.75, JSON.stringify(row));
-    assert.ok(single.warned > 0.9 * datasets, `${single.warned} warned`);
+    for (const row of auto.parameters) assert.ok(row.coverage > lowest && row.coverage < 0.99, JSON.stringify(row));
   });
 }
+
+test("one rate is far too high on tables like the sales, and its fits say so", async () => {
+  const [single] = (await study("cmp-sales", "asymptotic", 150)).methods;
+  for (const row of single.parameters) assert.ok(row.coverage < 0.75, JSON.stringify(row));
+  assert.ok(single.warned > 0.9 * 150, `${single.warned} warned`);
+});

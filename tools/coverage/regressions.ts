@@ -48,12 +48,17 @@ function regression(name: string, title: string, family: Family, rows: number, r
   };
 }
 
-const robust = (setting: TableSetting): TableSetting => ({ ...setting, job: { ...setting.job, loss: { kind: "robust" } } });
+const robust = (setting: TableSetting): TableSetting => ({
+  ...setting,
+  job: { ...setting.job, loss: { kind: "robust" } },
+});
 const unequal: Response = (random, eta, row) => eta + Math.exp(0.4 * row.x + 0.5 * row.treated) * random.normal();
 const contaminated: Response = (random, eta) => eta + random.normal() + (random.uniform() < 0.1 ? 10 : 0);
 
 export const regressions: TableSetting[] = [50, 500].flatMap((rows) => [
-  ...Object.entries(families).map(([name, response]) => regression(name, `\`${name}\``, name as Family, rows, response)),
+  ...Object.entries(families).map(([name, response]) =>
+    regression(name, `\`${name}\``, name as Family, rows, response),
+  ),
   regression("unequal", "`gaussian`, unequal variances", "gaussian", rows, unequal),
   regression("over-dispersed", "`poisson`, over-dispersed counts", "poisson", rows, families["negative-binomial"]),
   robust(regression("outliers", "`gaussian` under `robust`, 10% outliers", "gaussian", rows, contaminated)),
@@ -69,7 +74,8 @@ function clustered(clusters: number, drawRow: (random: Random, level: number, cl
     }).flat();
 }
 
-const withResponse = (response: (random: Random, eta: number, level: number) => number) =>
+const withResponse =
+  (response: (random: Random, eta: number, level: number) => number) =>
   (random: Random, level: number, { treated, x }: Row): Row => {
     const row = { treated, x: 0.6 * x + 0.8 * random.normal() };
     return { ...row, y: response(random, linear(row), level) };
@@ -95,14 +101,20 @@ export const dependent: TableSetting[] = [
       job: { model: "y ~ x + treated" },
       keys: { cluster: "id" },
       truth: { "(Intercept)": 1, ...slopes },
-      draw: clustered(clusters, withResponse((random, eta, level) => eta + 0.7 * level + random.normal())),
+      draw: clustered(
+        clusters,
+        withResponse((random, eta, level) => eta + 0.7 * level + random.normal()),
+      ),
     },
     {
       name: `clusters-poisson-${clusters}`,
       title: `\`poisson\` under \`robust\`, ${clusters} clusters`,
       job: { model: { formula: "y ~ x + treated", family: "poisson" }, loss: { kind: "robust" } },
       keys: { cluster: "id" },
-      draw: clustered(clusters, withResponse((random, eta, level) => poisson(random, Math.exp(eta + 0.4 * level)))),
+      draw: clustered(
+        clusters,
+        withResponse((random, eta, level) => poisson(random, Math.exp(eta + 0.4 * level))),
+      ),
     },
     {
       name: `clusters-ising-${clusters}`,

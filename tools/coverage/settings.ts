@@ -30,7 +30,7 @@ function network(fields: number[], edges: number[]): Params {
 
 function dispersion(name: string, lambda: number, nu: number, rows: number): Setting {
   const title = `Conway-Maxwell-Poisson (${lambda}, ${nu}), \`dfd\``;
-  return { name, title, rows, job: { model: "com-poisson" }, params: { lambda, nu } };
+  return { name, title, rows, job: { model: "com-poisson", loss: { kind: "dfd" } }, params: { lambda, nu } };
 }
 
 function laplaceRegression(name: string, rows: number, beta: number[]): Setting {

@@ -1,6 +1,7 @@
 // Coverage on tables that are simulated here, covariates and all, and fitted as a user would.
 import { randomLcg, randomNormal } from "d3-random";
 import type { Engine, Job, Params } from "genbayes";
+import { onTarget, percent, printHeader, printRow, range } from "./report.js";
 
 export interface Random {
   uniform: () => number;
@@ -20,14 +21,14 @@ export interface TableSetting {
   truth?: Params;
 }
 
-export interface Tally {
-  /** The share of data sets whose 95% interval held each true value. */
+interface Tally {
+  /** The share of data sets whose 95% interval held each true value. A fit that failed held none. */
   coverage: number[];
   warned: number;
   failed: number;
 }
 
-export function seeded(seed: number): Random {
+function seeded(seed: number): Random {
   const uniform = randomLcg(seed);
   return { uniform, normal: randomNormal.source(uniform)() };
 }
@@ -42,8 +43,13 @@ async function populationMinimiser(engine: Engine, { job, keys, draw }: TableSet
 }
 
 /** With `withKeys` false, the same tables are fitted as if their rows were independent. */
-export async function tally(engine: Engine, setting: TableSetting, datasets: number, withKeys = true): Promise<Tally> {
-  const truth = Object.entries(setting.truth ?? (await populationMinimiser(engine, setting)));
+async function tally(
+  engine: Engine,
+  setting: TableSetting & { truth: Params },
+  datasets: number,
+  withKeys: boolean,
+): Promise<Tally> {
+  const truth = Object.entries(setting.truth);
   const random = seeded(0.5);
   const held = truth.map(() => 0);
   let [warned, failed] = [0, 0];
@@ -64,4 +70,20 @@ export async function tally(engine: Engine, setting: TableSetting, datasets: num
     }
   }
   return { coverage: held.map((count) => count / datasets), warned: warned / datasets, failed: failed / datasets };
+}
+
+/** Prints a table, and returns the settings that are off target. Dependent rows are also fitted without their keys. */
+export async function measureTables(engine: Engine, settings: TableSetting[], lowest: number, datasets: number) {
+  const misses: string[] = [];
+  const keyed = settings.some((setting) => setting.keys);
+  printHeader(["Setting", "Coverage", "Warned", ...(keyed ? ["Without the key"] : [])]);
+  for (const setting of settings) {
+    const truth = setting.truth ?? (await populationMinimiser(engine, setting));
+    const { coverage, warned, failed } = await tally(engine, { ...setting, truth }, datasets, true);
+    const without = keyed ? [range((await tally(engine, { ...setting, truth }, datasets, false)).coverage)] : [];
+    if (!onTarget(coverage, lowest, datasets)) misses.push(`${setting.name}: ${range(coverage)}`);
+    const shown = range(coverage) + (failed > 0 ? ` (${percent(failed)}% failed)` : "");
+    printRow([setting.title, shown, `${percent(warned)}%`, ...without]);
+  }
+  return misses;
 }
