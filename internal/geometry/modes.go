@@ -11,7 +11,6 @@ import (
 
 	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
-	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/target"
 )
@@ -21,7 +20,7 @@ const negligibleMode = 3
 
 // Laplace is a rough picture of the posterior in unconstrained space, for samplers to start from.
 type Laplace struct {
-	Charts []model.Chart
+	Coordinates
 	// Modes holds those that were found of nearly the greatest height, the highest first.
 	Modes [][]float64
 	// Covariance is at the highest: a matrix, or only its diagonal.
@@ -42,54 +41,79 @@ type Posterior struct {
 func Approximate(p *problem.Problem, g Geometry, posterior Posterior, rootScale bool) (Laplace, error) {
 	p.Pool.Report.At("minimise", 0)
 	plain := NewSpace(p, PlainCharts(p))
-	energy := plain.Energy(posterior.Loss, posterior.Rate)
-	modes, err := findModes(p, plain, posterior, modeStarts(p, g, plain, energy, posterior.Local))
+	starts, effects := modeStarts(p, g, plain, posterior), findEffects(p.Model)
+	if len(effects) > 0 {
+		plain, starts[0] = standardiseEffects(p, posterior, effects, starts[0])
+	}
+	modes, err := findModes(p, plain, posterior, starts)
 	if err != nil {
 		return Laplace{}, err
 	}
 	highest := modes[0]
-	var a Laplace
-	a.Charts, a.AgainstBound = chooseScales(p, plain, energy, highest, rootScale)
-	for _, mode := range modes {
-		a.Modes = append(a.Modes, Unconstrain(a.Charts, plain.Constrain(mode.X)))
-	}
+	a, sp := Laplace{Coordinates: plain.Coordinates}, plain
+	a.Charts, a.AgainstBound = chooseScales(p, plain, plain.Energy(posterior.Loss, posterior.Rate), highest, effects, rootScale)
 	if !slices.Equal(a.Charts, plain.Charts) {
-		again, err := findModes(p, NewSpace(p, a.Charts), posterior, a.Modes[:1])
+		sp = a.Space(p)
+		again, err := findModes(p, sp, posterior, [][]float64{plain.Constrain(highest.X)})
 		if err != nil {
 			return Laplace{}, err
 		}
 		highest = again[0]
 	}
-	a.Modes[0], a.Covariance = highest.X, covarianceAt(highest)
+	a.Modes, a.Covariance = [][]float64{highest.X}, covarianceAt(highest)
+	for _, mode := range modes[1:] {
+		a.Modes = append(a.Modes, sp.Unconstrain(plain.Constrain(mode.X)))
+	}
 	return a, nil
 }
 
+// standardiseEffects returns a hierarchical model's space, and the parameters at its mode there. The joint density of effects and
+// their scale is unbounded, but with the map's Jacobian it is near the marginal density of the scale, which has a mode.
+// The loss is expanded again at each such mode, until the expansion puts the effects where the search found them.
+func standardiseEffects(p *problem.Problem, posterior Posterior, effects []effect, theta []float64) (sp *Space, mode []float64) {
+	const mostRounds, closeEnough = 8, 0.2 // in conditional sds
+	for range mostRounds {
+		sp = Coordinates{PlainCharts(p), expandAt(p, posterior, effects, theta)}.Space(p)
+		found := findMode(p, sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(theta), posterior.Rate)
+		if found.Status == minimise.Diverged || found.Status == minimise.Undefined {
+			break
+		}
+		theta = slices.Clone(sp.Constrain(found.X))
+		squares := 0.0
+		for _, e := range effects {
+			squares += found.X[e.param] * found.X[e.param]
+		}
+		if math.Sqrt(squares/float64(len(effects))) < closeEnough {
+			break
+		}
+	}
+	return sp, theta
+}
+
 // modeStarts returns as many starts as are cheap, with the minimiser among them if it is the most promising.
-func modeStarts(p *problem.Problem, g Geometry, sp *Space, energy target.Func, local bool) (starts [][]float64) {
+func modeStarts(p *problem.Problem, g Geometry, sp *Space, posterior Posterior) (starts [][]float64) {
 	const mostSearches = 4
 	searches := int(max(1, min(mostSearches, searchBudget/(p.Cost()*float64(50+3*len(p.Bounds))))))
-	for _, start := range g.Starts[:min(searches, len(g.Starts))] {
-		starts = append(starts, sp.Unconstrain(start))
-	}
+	starts = slices.Clone(g.Starts[:min(searches, len(g.Starts))])
 	minimiser := g.InsideMinimiser(p)
 	if minimiser == nil {
 		return starts
 	}
-	known := [][]float64{sp.Unconstrain(minimiser)}
-	if local {
+	known, energy := [][]float64{minimiser}, sp.Energy(posterior.Loss, posterior.Rate)
+	if posterior.Local {
 		return known
 	}
-	if energy(known[0], nil) < energy(starts[0], nil) {
+	if energy(sp.Unconstrain(minimiser), nil) < energy(sp.Unconstrain(starts[0]), nil) {
 		return append(known, starts[:len(starts)-1]...)
 	}
 	return starts
 }
 
-// findModes returns those that are worth a chain, the highest first.
+// findModes returns those that are worth a chain, the highest first. The starts are parameters, and the modes are in the space.
 func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]float64) (modes []minimise.Result, _ error) {
-	energy, escape := sp.Energy(posterior.Loss, posterior.Rate), starts[0]
+	energy, escape := sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(starts[0])
 	for _, start := range starts {
-		switch found := findMode(p, energy, start, posterior.Rate); found.Status {
+		switch found := findMode(p, energy, sp.Unconstrain(start), posterior.Rate); found.Status {
 		case minimise.Diverged:
 			escape = found.X
 		case minimise.Undefined:

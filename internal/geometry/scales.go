@@ -48,21 +48,28 @@ const (
 )
 
 // chooseScales probes the energy, which is in plain charts, around its mode.
-func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode minimise.Result, rootScale bool) (charts []model.Chart, againstBound bool) {
+func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode minimise.Result, effects []effect, rootScale bool) (charts []model.Chart, againstBound bool) {
 	count, covariance := len(mode.X), covarianceAt(mode)
 	probe := ridgeProbe{energy, mode, covariance, make([]scale, count)}
 	scales, dense := probe.scales, len(covariance) > count
+	open := make([]bool, count) // an effect's prior is standardised on the log scale, so it stays there
 	for j, chart := range plain.Charts {
+		open[j] = chart.OneSided()
+	}
+	for _, e := range effects {
+		open[e.param] = false
+	}
+	for j := range scales {
 		switch {
-		case !chart.OneSided() || !hasLightTail(p, energy, mode, j):
+		case !open[j] || !hasLightTail(p, energy, mode, j):
 		case dense && covariance[j*count+j] < clearOfBound*clearOfBound:
 			scales[j] = linearScale
 		default:
 			scales[j] = softplusScale
 		}
 	}
-	for j, chart := range plain.Charts {
-		if dense && chart.OneSided() && scales[j] == logScale && probe.rise(j, linearScale) < probe.rise(j, logScale)-linearGain {
+	for j := range scales {
+		if dense && open[j] && scales[j] == logScale && probe.rise(j, linearScale) < probe.rise(j, logScale)-linearGain {
 			scales[j] = linearScale
 		}
 	}

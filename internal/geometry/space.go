@@ -1,6 +1,8 @@
 package geometry
 
 import (
+	"slices"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/model"
@@ -8,12 +10,29 @@ import (
 	"genbayes/internal/target"
 )
 
-// Space is the unconstrained space in which samplers move: a chart for each parameter, and the prior there.
-type Space struct {
+// Coordinates is the map from the unconstrained space in which samplers move to the parameters.
+type Coordinates struct {
 	Charts []model.Chart
+	// Effects is nil unless the model is hierarchical. It then takes each effect from u to its chart's coordinate.
+	Effects *Expansion
+}
+
+// Mapping is that map in a graph.
+type Mapping struct {
+	// InCharts is what the charts turn into Params. LogPrior has the Jacobian of the whole map.
+	InCharts, Params []graph.Node
+	LogPrior         graph.Node
+	conditionals     []conditional
+}
+
+// Space is a compiled map, with the prior.
+type Space struct {
+	Coordinates
 	// The first stage maps u and the charts' units to the parameters and the log prior with its Jacobian.
 	// The second maps the loss's gradient and the learning rate to the gradient in u.
 	tape *kernel.Tape
+	// standardise turns the effects' chart coordinates into their u, in place. It is nil without effects.
+	standardise func(point []float64)
 }
 
 // PlainCharts returns the log scale for each parameter with one bound, and the logit for each with two.
@@ -25,25 +44,71 @@ func PlainCharts(p *problem.Problem) []model.Chart {
 	return charts
 }
 
-// NewSpace compiles a space.
+// Map writes the map in g, which may be the model's graph or another. units has a node for each chart's unit.
+func (c Coordinates) Map(g *graph.Graph, m *model.Model, u, units []graph.Node) Mapping {
+	mapping, logSlopes := Mapping{InCharts: slices.Clone(u), Params: make([]graph.Node, len(u))}, make([]graph.Node, len(u))
+	constrain := func(j int) {
+		x, logSlope := c.Charts[j].Nodes(g, mapping.InCharts[j], units[j])
+		mapping.Params[j], logSlopes[j] = g.Apply(graph.Hold, x), logSlope
+	}
+	for j := range u {
+		constrain(j)
+	}
+	if c.Effects != nil {
+		mapping.conditionals = c.Effects.conditionals(g, m, u, mapping.Params)
+	}
+	for _, law := range mapping.conditionals {
+		mapping.InCharts[law.param] = g.Div(law.value, law.multiplier)
+		constrain(law.param)
+		logSlopes = append(logSlopes, g.Log(law.sd), g.Neg(g.Log(law.multiplier)))
+	}
+	mapping.LogPrior = g.Add(append(logSlopes, g.Import(m.Graph, []graph.Node{m.LogPrior}, model.Nodes(m.Params), mapping.Params)...)...)
+	return mapping
+}
+
+// NewSpace compiles a space that has a chart for each parameter, and nothing else.
 func NewSpace(p *problem.Problem, charts []model.Chart) *Space {
-	m, count := p.Model, len(charts)
-	g := m.Graph
+	return Coordinates{Charts: charts}.Space(p)
+}
+
+// Space compiles the map.
+func (c Coordinates) Space(p *problem.Problem) *Space {
+	g, count := graph.New(), len(c.Charts)
 	u, units, slopes := g.Inputs(graph.Param, count), g.Inputs(graph.Param, count), g.Inputs(graph.Param, count+1)
-	theta, terms, seeds := make([]graph.Node, count), make([]graph.Node, count), make([]graph.Node, count)
-	for j, chart := range charts {
-		theta[j], terms[j] = chart.Nodes(g, u[j], units[j])
+	mapping, seeds := c.Map(g, p.Model, u, units), make([]graph.Node, count)
+	for j := range seeds {
 		seeds[j] = g.Mul(slopes[j], slopes[count])
 	}
-	logPrior := g.Add(append(terms, g.Substitute([]graph.Node{m.LogPrior}, model.Nodes(m.Params), theta)[0])...)
-	outputs := append(theta, logPrior)
-	tape := p.Compiler.Tape(g,
-		kernel.Stage{Inputs: append(u, units...), Outputs: outputs},
-		kernel.Stage{Inputs: slopes, Outputs: g.Pullback(outputs, append(seeds, graph.One), u)})
-	for j, chart := range charts {
-		tape.In(0)[count+j] = chart.Unit
+	inputs, outputs := slices.Concat(u, units), append(mapping.Params, mapping.LogPrior)
+	sp := &Space{Coordinates: c, tape: p.Compiler.Tape(g,
+		kernel.Stage{Inputs: inputs, Outputs: outputs},
+		kernel.Stage{Inputs: slopes, Outputs: g.Pullback(outputs, append(seeds, graph.One), u)})}
+	for j, chart := range c.Charts {
+		sp.tape.In(0)[count+j] = chart.Unit
 	}
-	return &Space{charts, tape}
+	if c.Effects != nil {
+		sp.standardise = standardiser(g, mapping.conditionals, inputs, sp.tape.In(0)[count:])
+	}
+	return sp
+}
+
+// standardiser inverts the effects' part of the map. The inputs are u and then the charts' units.
+func standardiser(g *graph.Graph, laws []conditional, inputs []graph.Node, units []float64) func([]float64) {
+	var multipliers, values, moments []graph.Node
+	for _, law := range laws {
+		multipliers, values, moments = append(multipliers, law.multiplier), append(values, law.value), append(moments, law.mean, law.sd)
+	}
+	return func(point []float64) {
+		known := slices.Concat(point, units)
+		centred := g.Evaluate(multipliers, inputs, known)
+		for a, law := range laws {
+			centred[a] *= point[law.param]
+		}
+		numbers := g.Evaluate(moments, slices.Concat(inputs, values), slices.Concat(known, centred))
+		for a, law := range laws {
+			point[law.param] = (centred[a] - numbers[2*a]) / numbers[2*a+1]
+		}
+	}
 }
 
 // Constrain returns the parameters at u. The space's next use overwrites them.
@@ -53,7 +118,13 @@ func (sp *Space) Constrain(u []float64) []float64 {
 }
 
 // Unconstrain is the inverse of Constrain.
-func (sp *Space) Unconstrain(theta []float64) []float64 { return Unconstrain(sp.Charts, theta) }
+func (sp *Space) Unconstrain(theta []float64) []float64 {
+	u := Unconstrain(sp.Charts, theta)
+	if sp.standardise != nil {
+		sp.standardise(u)
+	}
+	return u
+}
 
 // Unconstrain returns the point at which charts give theta.
 func Unconstrain(charts []model.Chart, theta []float64) []float64 {

@@ -114,3 +114,33 @@ func (c Chart) Slope(x float64) float64 {
 		return direction * distance
 	}
 }
+
+// PriorInChart returns the location and scale of a parameter's prior in its plain chart: on the real line, the log
+// scale or the logit. For a skewed family they are those of Laplace's approximation. ok is false where they aren't known.
+func (s Scalar) PriorInChart(g *graph.Graph) (location, scale graph.Node, ok bool) {
+	prior, args := s.Distribution, s.Distribution.Args
+	inverseRoot := func(curvature graph.Node) graph.Node { return g.Power(curvature, -0.5) }
+	switch {
+	case Chart{Domain: s.Domain}.free():
+		return s.PriorLocation, s.PriorScale, s.PriorScale != graph.None
+	case s.Domain.Lo != 0 || s.offset != graph.Zero:
+		return graph.None, graph.None, false
+	case prior.Name == "beta" && s.Domain.Hi == 1 && s.Declared == s.Node:
+		return g.Log(g.Div(args[0], args[1])), inverseRoot(g.Div(g.Mul(args...), g.Add(args...))), true
+	case s.Domain.Finite():
+		return graph.None, graph.None, false
+	case s.PriorLocation == graph.Zero: // the half of a symmetric family
+		return g.Log(s.PriorScale), graph.One, true
+	case prior.Name == "lognormal":
+		location, scale = args[0], args[1]
+	case prior.Name == "exponential":
+		location, scale = g.Neg(g.Log(args[0])), graph.One
+	case prior.Name == "gamma":
+		location, scale = g.Log(g.Div(args[0], args[1])), inverseRoot(args[0])
+	case prior.Name == "inv_gamma":
+		location, scale = g.Log(g.Div(args[1], args[0])), inverseRoot(args[0])
+	default:
+		return graph.None, graph.None, false
+	}
+	return g.Sub(location, g.Log(s.multiplier)), scale, true
+}

@@ -70,7 +70,7 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 // startMCMC runs an algorithm in unconstrained space.
 func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain, error)) func(*problem.Problem, Plan) (ChainFunc, error) {
 	return func(p *problem.Problem, plan Plan) (ChainFunc, error) {
-		sp := geometry.NewSpace(p, plan.Charts)
+		sp := plan.Space(p)
 		logDensity := sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)

@@ -28,7 +28,7 @@ func (plan Plan) withPilot(p *problem.Problem, g geometry.Geometry, rootScale bo
 		return plan, err
 	}
 	n, rng := len(p.Bounds), p.Seed.Stream("pilot", 0)
-	logDensity := geometry.NewSpace(p, plan.Charts).LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+	logDensity := plan.Space(p).LogDensity(plan.adjust(p, p.Eval), plan.Rate)
 	if len(plan.Covariance) == n*n && n <= fewParameters && p.Cost() > affordable {
 		plan.Pilot = pilot{Centre: plan.Modes[0], Covariance: plan.Covariance}
 		for chain := range 8 {

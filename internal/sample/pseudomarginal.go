@@ -52,7 +52,7 @@ func preparePseudoMarginal(p *problem.Problem, g geometry.Geometry, plan Plan) (
 }
 
 func startPseudoMarginal(p *problem.Problem, plan Plan) (ChainFunc, error) {
-	setup, sp := p.Setup(), geometry.NewSpace(p, plan.Charts)
+	setup, sp := p.Setup(), plan.Space(p)
 	setup.Options = plan.Loss
 	warning := fault.Warn("pseudo-marginal", "The pseudo-marginal sampler's target depends on the number of simulations, here %d, and reaches the true posterior only "+
 		"as that grows. Raise loss.simulations until the result stops changing, or use the zigzag sampler, which is exact for any number.", plan.Loss.Simulations)

@@ -20,7 +20,7 @@ func checkForRunaways(p *problem.Problem, plan Plan, d Draws) error {
 	if plan.Modes == nil || p.Kind.Fall(p.Model) == loss.Bounded {
 		return nil
 	}
-	sp := geometry.NewSpace(p, plan.Charts)
+	sp := plan.Space(p)
 	energy, mode := sp.Energy(plan.adjust(p, p.Eval), plan.Rate), plan.Modes[0]
 	atMode := energy(mode, nil)
 	var suspects [][]float64

@@ -12,7 +12,6 @@ import (
 	"genbayes/internal/geometry"
 	"genbayes/internal/graph"
 	"genbayes/internal/loss"
-	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 	"genbayes/internal/tasks"
@@ -89,7 +88,7 @@ func withAlternatives(p *problem.Problem, err error) error {
 
 // startZigzag also returns the proposals that each draw is expected to take.
 func startZigzag(p *problem.Problem, plan Plan) (_ ChainFunc, effort float64, _ error) {
-	sp := geometry.NewSpace(p, plan.Charts)
+	sp := plan.Space(p)
 	sampler, err := buildZigzag(p, plan, sp)
 	if err != nil {
 		return nil, 0, err
@@ -153,17 +152,21 @@ func farPoints(plan Plan, sp *geometry.Space) (points [][]float64) {
 // Where the sandwich's map would leave the domain, it is made affine in that space.
 func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Problem, error) {
 	m, g := p.Model, p.Model.Graph
-	constrain := func(u []graph.Node) (theta, logSlopes []graph.Node) {
-		for j, chart := range plan.Charts {
-			x, logSlope := chart.Nodes(g, u[j], g.Const(chart.Unit))
-			theta, logSlopes = append(theta, g.Apply(graph.Hold, x)), append(logSlopes, logSlope)
-		}
-		return theta, logSlopes
+	free, units := g.Inputs(graph.Param, len(plan.Charts)), make([]graph.Node, len(plan.Charts))
+	for j, chart := range plan.Charts {
+		units[j] = g.Const(chart.Unit)
 	}
-	free := g.Inputs(graph.Param, len(plan.Charts))
-	theta, logSlopes := constrain(free)
+	constrain := func(inCharts []graph.Node) (theta []graph.Node) {
+		for j, chart := range plan.Charts {
+			x, _ := chart.Nodes(g, inCharts[j], units[j])
+			theta = append(theta, g.Apply(graph.Hold, x))
+		}
+		return theta
+	}
+	mapping := plan.Map(g, m, free, units)
+	theta := constrain(mapping.InCharts)
 	target := zigzag.Problem{Compiler: p.Compiler, Rate: plan.Rate, Free: free, Params: theta, Centre: plan.Pilot.Centre, Covariance: plan.Pilot.Covariance,
-		LogPrior: g.Add(append(logSlopes, g.Substitute([]graph.Node{m.LogPrior}, model.Nodes(m.Params), theta)[0])...)}
+		LogPrior: mapping.LogPrior}
 	a := plan.Adjustment
 	if a == nil {
 		return target, nil
@@ -180,7 +183,7 @@ func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Pro
 	if !ok {
 		return target, fault.New(fault.Sampler, `Zig-zag can't use the sandwich adjustment at a parameter's boundary; the "bootstrap" learning rate suits it.`)
 	}
-	target.Params, _ = constrain(affine(g, centre, matrix, free))
+	target.Params = constrain(affine(g, centre, matrix, mapping.InCharts))
 	return target, nil
 }
 
