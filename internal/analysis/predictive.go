@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"genbayes/internal/fault"
+	"genbayes/internal/impute"
 	"genbayes/internal/predict"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
@@ -29,7 +30,14 @@ func Predictive(c Call, args PredictiveArgs) (found spec.PredictiveCheck, _ erro
 	if err != nil {
 		return found, err
 	}
-	check := newCheck(c, d)
+	first, err := c.posteriorDraws(d, 1)
+	if err != nil {
+		return found, err
+	}
+	check, err := newCheck(c, d, first[0])
+	if err != nil {
+		return found, err
+	}
 	count := int(min(max(predictiveBudget/check.Cost(), fewestReplicates), mostReplicates))
 	if args.Replicates != nil {
 		count = *args.Replicates
@@ -61,9 +69,14 @@ func Predictive(c Call, args PredictiveArgs) (found spec.PredictiveCheck, _ erro
 	return found, nil
 }
 
-func newCheck(c Call, d problem.Dataset) *predict.Check {
+// newCheck draws the table's gaps, if it has any, at theta.
+func newCheck(c Call, d problem.Dataset, theta []float64) (*predict.Check, error) {
+	d, err := impute.At(c.Compiler, d, theta, problem.SeedOf(c.Job).Stream("impute", 0))
+	if err != nil {
+		return nil, err
+	}
 	rows, coordinates := d.Rows(), len(d.Model.Data)
-	return predict.NewCheck(c.Compiler, d.Model, rows.Columns[:coordinates], rows.Columns[coordinates:], rows.Weights)
+	return predict.NewCheck(c.Compiler, d.Model, rows.Columns[:coordinates], rows.Columns[coordinates:], rows.Weights), nil
 }
 
 // replicates holds the statistics of each replicated table, and why there is none for the other draws.
@@ -78,7 +91,8 @@ var Replicates = tasks.Task[Call, [][]float64, replicates]{Name: "replicate", St
 	if err != nil {
 		return nil, err
 	}
-	return replicator(c, newCheck(c, d), draws), nil
+	check, err := newCheck(c, d, draws[0])
+	return replicator(c, check, draws), err
 }}
 
 func replicator(c Call, check *predict.Check, draws [][]float64) tasks.Piece[replicates] {
