@@ -11,19 +11,21 @@ export function sharedEngine(): Promise<Engine> {
   return shared;
 }
 
-/** An error as the page shows it. `line` and `column` are in the model when `inModel` is set. */
+/** An error as the page shows it. `source` says which text `line` and `column` point into. */
 export interface Problem {
   message: string;
-  inModel: boolean;
-  inData: boolean;
+  /** The engine's errors have one, and the page's own don't. */
+  code?: string;
+  source?: string;
   line?: number;
   column?: number;
 }
 
 export function toProblem(error: unknown): Problem {
-  if (!(error instanceof Error)) return { message: String(error), inModel: false, inData: false };
-  const { source, line, column } = error as { source?: string; line?: number; column?: number };
-  return { message: error.message, inModel: source === "model", inData: source === "data", line, column };
+  if (!(error instanceof Error)) return { message: String(error) };
+  const { code, source, line, column } = error as Partial<Problem>;
+  // A DOMException's code is a number.
+  return { message: error.message, code: typeof code === "string" ? code : undefined, source, line, column };
 }
 
 export function isAbort(error: unknown): boolean {

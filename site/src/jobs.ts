@@ -4,7 +4,8 @@ import type { DataSpec, Job, ModelJob, ModelSpec } from "./api.js";
 export const siteRoot = new URL("../", import.meta.url);
 
 export function modelSpec(job: ModelJob): ModelSpec {
-  return typeof job.model === "string" ? { name: job.model } : job.model;
+  if (typeof job.model !== "string") return job.model;
+  return job.model.includes("~") ? { formula: job.model } : { name: job.model };
 }
 
 export function withConstants<J extends ModelJob>(job: J, constants: Record<string, number>): J {
@@ -45,16 +46,20 @@ const absentOr = (value: unknown, test: (value: unknown) => boolean) => value ==
 const isText = (value: unknown) => typeof value === "string";
 const isLists = (value: unknown) =>
   isRecord(value) && Object.values(value).every((list) => Array.isArray(list) && list.every(isText));
+const isLevels = (value: unknown) => isRecord(value) && Object.values(value).every(Array.isArray);
 const isModel = (value: unknown) =>
   isText(value) ||
   (isRecord(value) &&
     absentOr(value.name, isText) &&
     absentOr(value.source, isText) &&
+    absentOr(value.formula, isText) &&
     absentOr(value.constants, isRecord));
 const isData = (value: unknown) =>
   isRecord(value) &&
   absentOr(value.url, isText) &&
   absentOr(value.columns, isLists) &&
+  absentOr(value.levels, isLevels) &&
+  absentOr(value.missingCodes, Array.isArray) &&
   absentOr(value.transform, isLists);
 
 /** Checks only what the page's own controls read. The engine checks the rest, and explains it better. */

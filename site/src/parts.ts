@@ -2,16 +2,28 @@ import { html, nothing, type TemplateResult } from "lit";
 import type { Progress, SummaryRow, Warning } from "./api.js";
 import type { Problem } from "./engine.js";
 import { significant, toSpread, whole } from "./format.js";
-import { phases } from "./words.js";
+import { siteRoot } from "./jobs.js";
+import { linePrefix, phases } from "./words.js";
 
-export function problemNote(problem: Problem | undefined) {
-  if (!problem) return nothing;
-  const unplaced = problem.line && !/\bline \d/i.test(problem.message);
-  return html`<p class="note error" role="alert">${unplaced ? `Line ${problem.line}: ` : ""}${problem.message}</p>`;
+/** The code's entry in the manual. It opens beside the page, so that work that isn't saved stays. */
+function entryLink(code: string | undefined) {
+  if (!code) return nothing;
+  const href = new URL(`manual/messages.html#${encodeURIComponent(code)}`, siteRoot).href;
+  return html` <a class="entry" href=${href} target="_blank" rel="noopener" aria-label="More on ${code}">More</a>`;
 }
 
-export function warningNotes(warnings: Warning[]) {
-  return warnings.map(({ message }) => html`<p class="note warning"><strong>Warning.</strong> ${message}</p>`);
+/** `offers` are buttons that mend what the note says. */
+export function problemNote(problem: Problem | undefined, offers: unknown = nothing) {
+  if (!problem) return nothing;
+  const text = `${linePrefix(problem)}${problem.message}`;
+  return html`<p class="note error" role="alert">${text}${entryLink(problem.code)}${offers}</p>`;
+}
+
+export function warningNotes(warnings: Warning[], offers: (warning: Warning) => unknown = () => nothing) {
+  return warnings.map(
+    (warning) =>
+      html`<p class="note warning"><strong>Warning.</strong> ${warning.message}${entryLink(warning.code)}${offers(warning)}</p>`,
+  );
 }
 
 export function progressLine(progress: Progress | undefined) {

@@ -1,5 +1,6 @@
 import * as kinds from "../../js/src/kinds.js";
-import type { Progress, Result } from "./api.js";
+import type { Family, Progress, Result } from "./api.js";
+import type { Problem } from "./engine.js";
 import { significant } from "./format.js";
 
 export type Choice = kinds.Choice;
@@ -20,6 +21,22 @@ export const learningRates = byName([
     options: [],
   },
 ]);
+
+export const families: Record<Family, { title: string; response: string }> = {
+  gaussian: { title: "Linear regression", response: "A measurement" },
+  binomial: { title: "Logistic regression", response: "Yes or no" },
+  poisson: { title: "Poisson regression", response: "A count" },
+  "negative-binomial": { title: "Negative binomial regression", response: "A count that varies widely" },
+  "com-poisson": { title: "COM-Poisson regression", response: "A count of any spread" },
+  gamma: { title: "Gamma regression", response: "A positive amount" },
+  ordinal: { title: "Ordinal regression", response: "Ordered categories" },
+};
+
+/** Where an error is, unless its message says so. A formula has one line, and a table may be counted in rows. */
+export function linePrefix({ message, source, line }: Problem): string {
+  const placed = /\b(line|row)s? \d/i.test(message) || source === "formula" || source === "dispersion";
+  return line && !placed ? `Line ${line}: ` : "";
+}
 
 export const phases: Record<Progress["phase"], string> = {
   prepare: "Preparing",
@@ -44,6 +61,11 @@ export function rateInWords({ calibration, learningRate }: Result): string {
 
 /** What tells one run from another, in a few words. */
 export function runName(result: Result): string {
-  const { kind, weight } = result.job.loss ?? {};
+  const { model, loss, data } = result.job;
+  const { kind, weight } = loss ?? {};
+  if (typeof model !== "string" && model.formula)
+    return [model.formula, model.family, result.setAside && "robust", data.cluster && `by ${data.cluster}`]
+      .filter(Boolean)
+      .join(", ");
   return [weight ? `weighted ${kind}` : kind, rateInWords(result), result.sampler.kind].join(", ");
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
-import { button, editor, finished, openWorkbench, played, select, tab } from "./harness.mjs";
+import { button, editor, finished, newPage, openWorkbench, played, select, serveSite, tab } from "./harness.mjs";
 
 async function expectNoSeriousFinding(page, where) {
   await page.evaluate(axe.source);
@@ -45,7 +45,38 @@ test("a fit can be set up, run, read and shared by keyboard alone", async (t) =>
   assert.ok(await hasFocus(button(page, "Share")));
 });
 
+test("the doors lead to a regression by keyboard alone", async (t) => {
+  const page = await newPage(t);
+  await page.goto(await serveSite(t));
+  const press = async (locator, key) => {
+    await tabTo(page, locator);
+    await page.keyboard.press(key);
+  };
+  await press(button(page, "Explain a response"), "Enter");
+  await page.getByText("Drop or paste a table anywhere on this page.").waitFor();
+  await press(button(page, "Paste"), "Enter");
+  await page.keyboard.insertText("x,z,y\n1,4,2.1\n2,1,3.9\n3,5,6.2\n4,2,7.8\n5,6,10.1\n6,3,12.3\n");
+  await press(button(page, "Use these data"), "Enter");
+  await press(page.getByRole("checkbox", { name: "z" }), "Space");
+  await press(page.getByRole("textbox", { name: "Formula", exact: true }), "Enter");
+  await finished(page);
+  await page.getByRole("heading", { name: "y ~ x", exact: true }).waitFor();
+});
+
 for (const colorScheme of ["light", "dark"]) {
+  test(`axe-core finds nothing serious in the doors in the ${colorScheme} theme`, async (t) => {
+    const page = await newPage(t, { colorScheme });
+    await page.goto(await serveSite(t));
+    await button(page, "Find a network").waitFor();
+    await expectNoSeriousFinding(page, "the doors");
+    await page.getByRole("link", { name: "Phone calls" }).click();
+    await page.getByRole("img", { name: "calls by year" }).waitFor();
+    await expectNoSeriousFinding(page, "a regression");
+    await button(page, "Find a network").click();
+    await page.getByRole("group", { name: "Items" }).waitFor();
+    await expectNoSeriousFinding(page, "a network's form");
+  });
+
   test(`axe-core finds nothing serious in the ${colorScheme} theme`, async (t) => {
     const { page, site } = await openWorkbench(t, "#example=ising-network", { colorScheme });
     await select(page, "Loss").waitFor();

@@ -92,7 +92,9 @@ export async function run(page) {
   await finished(page);
 }
 
-export async function openWorkbench(t, fragment = "", options = {}) {
+export const firstExample = "#example=com-poisson";
+
+export async function openWorkbench(t, fragment = firstExample, options = {}) {
   const [page, site] = [await newPage(t, options), await serveSite(t)];
   await page.goto(site + fragment);
   await finished(page);

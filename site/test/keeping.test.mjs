@@ -8,6 +8,7 @@ import {
   countsJob,
   editor,
   finished,
+  firstExample,
   folderOf,
   fragmentOf,
   newPage,
@@ -165,7 +166,9 @@ test("two tabs that change the same work both keep theirs", async (t) => {
 });
 
 test("saved work of format 1 opens, and a later format is left as it is", async (t) => {
-  const { page } = await openWorkbench(t);
+  const [page, site] = [await newPage(t), await serveSite(t)];
+  await page.goto(site);
+  await button(page, "Write a model").waitFor();
   const work = JSON.parse(fixture("saved-1.json"));
   await storeWork(page, work);
   await page.reload();
@@ -177,7 +180,7 @@ test("saved work of format 1 opens, and a later format is left as it is", async 
   await storeWork(page, { ...work, head: { ...work.head, version: 2 } });
   await page.reload();
   await page.getByText("The saved work has format 2").waitFor();
-  await finished(page);
+  await button(page, "Write a model").click();
   await title(page).fill("New");
   await saved(page);
   assert.deepEqual(await savedTitles(page), ["Five counts", "New"]);
@@ -205,7 +208,7 @@ test("denied storage is reported, and the page works on", async (t) => {
     };
     for (const name of ["indexedDB", "localStorage", "sessionStorage"]) Object.defineProperty(window, name, { get });
   });
-  await page.goto(site);
+  await page.goto(site + firstExample);
   await finished(page);
   await title(page).fill("Unsaved");
   await page.getByText("Not saved").waitFor();

@@ -8,7 +8,19 @@ import { serve } from "../../js/src/cli/serve.ts";
 import { root } from "../../tools/build/files.ts";
 import { buildMark } from "../builder/layout.ts";
 import { seal } from "../builder/offline.ts";
-import { built, button, finished, folderOf, newPage, played, run, select, serveFor, sitePolicy } from "./harness.mjs";
+import {
+  built,
+  button,
+  finished,
+  firstExample,
+  folderOf,
+  newPage,
+  played,
+  run,
+  select,
+  serveFor,
+  sitePolicy,
+} from "./harness.mjs";
 
 const paths = readdirSync(built, { recursive: true, withFileTypes: true })
   .filter((entry) => entry.isFile())
@@ -19,7 +31,7 @@ async function visit(t) {
   const folder = folderOf(t, Object.fromEntries(paths.map((path) => [`a/b/${path}`, readFileSync(join(built, path))])));
   const [server, page] = [await serveFor(t, folder, sitePolicy), await newPage(t, { serviceWorkers: "allow" })];
   const site = `${server.url}a/b/`;
-  await page.goto(site);
+  await page.goto(site + firstExample);
   await finished(page);
   await kept(page);
   return { server, page, site, folder: join(folder, "a/b") };
@@ -110,7 +122,7 @@ test("an update never mixes old and new files", async (t) => {
   assert.deepEqual(await reloaded(), [oldBuild, false]);
 
   const second = await page.context().newPage();
-  await second.goto(site);
+  await second.goto(site + firstExample);
   await finished(second);
   await Promise.all([page.waitForEvent("load"), second.waitForEvent("load"), button(page, "Reload").click()]);
   for (const tab of [page, second]) {
@@ -147,7 +159,7 @@ async function nextProgramIsSeen(t, page, url) {
 
 test("once genbayes serve has stopped, the next program on its port is seen", async (t) => {
   const [page, { url, stop }] = [await newPage(t, { serviceWorkers: "allow" }), await command(t, "0")];
-  await Promise.all([page.context().waitForEvent("serviceworker"), page.goto(url)]);
+  await Promise.all([page.context().waitForEvent("serviceworker"), page.goto(url + firstExample)]);
   await finished(page);
   await nothingIsKept(page);
   assert.ok(await page.locator("#update").isHidden());
@@ -157,7 +169,7 @@ test("once genbayes serve has stopped, the next program on its port is seen", as
 
 test("genbayes serve clears an offline copy that holds its port, and keeps the saved work", async (t) => {
   const [page, earlier] = [await newPage(t, { serviceWorkers: "allow" }), await serveFor(t, built)];
-  await page.goto(earlier.url);
+  await page.goto(earlier.url + firstExample);
   await finished(page);
   await select(page, "Loss").selectOption("likelihood");
   await run(page);

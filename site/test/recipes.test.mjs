@@ -10,6 +10,7 @@ import {
   copied,
   editor,
   embeddingGuide,
+  firstExample,
   folderOf,
   newPage,
   openWorkbench,
@@ -119,7 +120,7 @@ for (const [name, { heading, command, since, files }] of Object.entries(recipes)
 test("the workbench's embed snippet can be pasted into MkDocs as it is", async (t) => {
   const reason = await whyNot("mkdocs");
   if (reason) return t.skip(reason);
-  const { page } = await openWorkbench(t, "", { permissions: ["clipboard-read", "clipboard-write"] });
+  const { page } = await openWorkbench(t, firstExample, { permissions: ["clipboard-read", "clipboard-write"] });
   const { nu } = await summary(page);
   await button(page, "Share").click();
   await page.goto(await hosted(t, mkdocs.command, mkdocsSite("mkdocs", await copied(page, "Copy embed snippet"))));

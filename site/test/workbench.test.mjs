@@ -8,6 +8,7 @@ import {
   dropFile,
   editor,
   finished,
+  firstExample,
   fragmentOf,
   newPage,
   openWorkbench,
@@ -24,7 +25,7 @@ const optionsOf = (page, name) =>
     .locator("option")
     .evaluateAll((all) => all.map((option) => option.value));
 
-test("a newcomer sees a finished example, drops a file, picks a model and reads its posterior", async (t) => {
+test("a reader opens an example, drops a file, picks a model and reads its posterior", async (t) => {
   const { page, site } = await openWorkbench(t);
   assert.deepEqual(Object.keys(await summary(page)), ["lambda", "nu"]);
 
@@ -102,6 +103,8 @@ test("a long fit shows its traces, leaves the editor working, and stops", async 
   assert.deepEqual(await summary(page), before);
 
   await select(page, "Built-in model").selectOption("com-poisson");
+  assert.equal(await select(page, "Loss").inputValue(), "auto");
+  await select(page, "Loss").selectOption("dfd");
   await run(page);
   assert.deepEqual(await summary(page), before);
 });
@@ -274,7 +277,7 @@ test("5,000 parameters are shown a page at a time", async (t) => {
 });
 
 test("the page fits a phone, and Run turns to the result", async (t) => {
-  const { page, site } = await openWorkbench(t, "", {
+  const { page, site } = await openWorkbench(t, firstExample, {
     viewport: { width: 360, height: 740 },
     isMobile: true,
     hasTouch: true,

@@ -1,6 +1,6 @@
 import type { Engine, Job, ModelJob, Result } from "../api.js";
+import { allExamples, jobOfExample } from "../doors/examples.js";
 import { credits } from "../examples/data.js";
-import { exampleJob, examples } from "../examples/examples.js";
 import { entries } from "../gallery/entries.js";
 import { type Entry, type Scene, type Slider, slider } from "../gallery/entry.js";
 import { asJob, fetchBytes, inlineData, modelSpec, withConstants } from "../jobs.js";
@@ -11,6 +11,8 @@ import { densityFigure, intervalFigure } from "../plots/posterior.js";
 /** What a demo plays: a gallery entry, or one job. `source` is there if the reader may edit the model. */
 export interface Programme extends Pick<Entry, "credit" | "sliders" | "play"> {
   source?: string;
+  /** Present if `source` is a formula: the columns that it may name. */
+  columns?: string[];
 }
 
 function parseJob(text: string, from: string): ModelJob {
@@ -23,7 +25,7 @@ function parseJob(text: string, from: string): ModelJob {
 
 async function jobOf(host: HTMLElement, engine: Engine): Promise<ModelJob> {
   const [example, src] = [host.getAttribute("example"), host.getAttribute("src")];
-  if (example !== null) return exampleJob(example, engine);
+  if (example !== null) return jobOfExample(example, engine);
   if (src !== null) {
     const url = new URL(src, document.baseURI);
     return inlineData(parseJob(new TextDecoder().decode(await fetchBytes(url)), src), url);
@@ -64,6 +66,15 @@ function figuresOf(run: Run): Figure[] {
   ];
 }
 
+async function regressionFigures(run: Run, engine: Engine): Promise<Figure[]> {
+  const [{ coefficientFigures, effectFigures }, effects] = await Promise.all([
+    import("../plots/regression.js"),
+    engine.effects(run.result),
+  ]);
+  if (effects.length === 0) return figuresOf(run);
+  return [...effectFigures(effects.slice(0, 4), run.result), ...(effects.length > 4 ? coefficientFigures([run]) : [])];
+}
+
 const summaryOf = ({ summary }: Result): Scene["summary"] => (summary.length <= 8 ? summary : undefined);
 
 /** Reads a <genbayes-demo>'s attributes and content. */
@@ -73,18 +84,27 @@ export async function programmeOf(host: HTMLElement, engine: Engine): Promise<Pr
   if (entry) return entry;
 
   const job = (await jobOf(host, engine)) as Job;
-  const { name, source, constants } = modelSpec(job);
+  const spec = modelSpec(job);
+  const { name, source, formula, constants } = spec;
+  const editable = host.hasAttribute("editable");
   const wanted = host.getAttribute("sliders")?.trim();
   const programme: Programme = {
-    credit: Object.values(credits).find((credit) => credit === examples[example]?.dataName),
+    credit: Object.values(credits).find((credit) => credit === allExamples[example]?.dataName),
     sliders: wanted ? parseSliders(wanted, { ...(await engine.inspect(job)).constants, ...constants }) : [],
-    source: host.hasAttribute("editable")
-      ? (source ?? (await engine.models()).find((model) => model.name === name)?.source)
+    source: editable
+      ? (formula ?? source ?? (await engine.models()).find((model) => model.name === name)?.source)
       : undefined,
+    columns:
+      editable && formula !== undefined
+        ? (await engine.readTable(job.data)).columns.map(({ name }) => name)
+        : undefined,
     async play(stage) {
-      const edited = programme.source === undefined ? job : { ...job, model: { source: programme.source, constants } };
+      const model =
+        formula === undefined ? { source: programme.source, constants } : { ...spec, formula: programme.source };
+      const edited = programme.source === undefined ? job : { ...job, model };
       const runs = await stage.fit({ Posterior: wanted ? withConstants(edited, stage.values) : edited });
-      return { runs, figures: figuresOf(runs[0]), summary: summaryOf(runs[0].result) };
+      const figures = formula === undefined ? figuresOf(runs[0]) : await regressionFigures(runs[0], engine);
+      return { runs, figures, summary: summaryOf(runs[0].result) };
     },
   };
   return programme;

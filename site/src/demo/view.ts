@@ -2,7 +2,7 @@ import { html, LitElement, nothing, unsafeCSS } from "lit";
 import { guard } from "lit/directives/guard.js";
 import { until } from "lit/directives/until.js";
 import type { CallOptions } from "../api.js";
-import { loadEditor, modelEditor } from "../editor/lazy.js";
+import { formulaEditor, loadEditor, modelEditor } from "../editor/lazy.js";
 import { define, valueIn } from "../element.js";
 import { sharedEngine } from "../engine.js";
 import { duration, plural } from "../format.js";
@@ -115,7 +115,8 @@ export class DemoView extends LitElement {
       clearTimeout(this.#typing);
       this.#typing = setTimeout(() => this.#player.refresh(), 400);
     };
-    return modelEditor({ source, problem: this.#player.task?.problem, onEdit, onRun: () => this.#player.refresh() });
+    const props = { source, problem: this.#player.task?.problem, onEdit, onRun: () => this.#player.refresh() };
+    return programme.columns ? formulaEditor(props, programme.columns) : modelEditor(props);
   }
 
   #links(runs: Run[]) {

@@ -2,17 +2,18 @@ import { autocompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
-import { Annotation } from "@codemirror/state";
+import { Annotation, type Extension } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { define } from "../element.js";
 import type { Problem } from "../engine.js";
+import { formulaLanguage } from "./formula.js";
 import { modelLanguage } from "./language.js";
 
 const theme = EditorView.theme({
   "&": { color: "var(--text)", fontSize: "var(--code-size)", maxHeight: "22rem" },
   "&.cm-focused": { outline: "none" },
   ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.55" },
-  ".cm-content": { padding: "8px 0", minHeight: "6rem", caretColor: "var(--text) !important" },
+  ".cm-content": { padding: "8px 0", minHeight: "var(--editor-height, 6rem)", caretColor: "var(--text) !important" },
   ".cm-gutters": { background: "none", border: "none", color: "var(--muted)", paddingLeft: "2px" },
   ".cm-tooltip": {
     background: "var(--surface)",
@@ -40,12 +41,17 @@ const typeOverSelection = EditorView.domEventHandlers({
 
 const fromPage = Annotation.define<boolean>();
 
-/** The model editor. It fires `edit`, whose detail is the source, and `run` for Ctrl-Enter. Tab leaves it. */
-class ModelEditor extends HTMLElement {
+/** An editor fires `edit`, whose detail is its text, and `run` for Ctrl-Enter. Tab leaves it. */
+class Editor extends HTMLElement {
   #view: EditorView;
   #problem: Problem | undefined;
 
-  constructor() {
+  /** `kind` is the source that the engine's errors name when they point into this text. */
+  constructor(
+    private readonly kind: string,
+    label: string,
+    extensions: (editor: Editor) => Extension,
+  ) {
     super();
     // In a shadow root CodeMirror adopts its styles, which a strict content security policy allows.
     const root = this.attachShadow({ mode: "open" });
@@ -53,28 +59,34 @@ class ModelEditor extends HTMLElement {
       root,
       parent: root,
       extensions: [
-        lineNumbers(),
+        autocompletion({ icons: false }),
+        extensions(this),
         history(),
         bracketMatching(),
         closeBrackets(),
-        autocompletion({ icons: false }),
         keymap.of([
-          { key: "Mod-Enter", run: () => this.dispatchEvent(new Event("run")) },
+          { key: "Mod-Enter", run: () => this.run() },
           ...closeBracketsKeymap,
           ...defaultKeymap,
           ...historyKeymap,
         ]),
         typeOverSelection,
-        modelLanguage,
         theme,
         EditorView.lineWrapping,
-        EditorView.contentAttributes.of({ "aria-label": "Model source", tabindex: "0" }),
+        EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
         EditorView.updateListener.of((update) => {
           if (!update.docChanged || update.transactions.some((change) => change.annotation(fromPage))) return;
           this.dispatchEvent(new CustomEvent("edit", { detail: update.state.doc.toString() }));
         }),
       ],
     });
+  }
+
+  /** The table's columns, for completion. */
+  columns: string[] = [];
+
+  run(): boolean {
+    return this.dispatchEvent(new Event("run"));
   }
 
   set source(text: string) {
@@ -87,7 +99,10 @@ class ModelEditor extends HTMLElement {
     if (problem === this.#problem) return;
     this.#problem = problem;
     this.#view.dispatch(
-      setDiagnostics(this.#view.state, problem?.inModel && problem.line ? [this.#underline(problem)] : []),
+      setDiagnostics(
+        this.#view.state,
+        problem?.source === this.kind && (problem.line || problem.column) ? [this.#underline(problem)] : [],
+      ),
     );
   }
 
@@ -96,9 +111,25 @@ class ModelEditor extends HTMLElement {
     const { from: start, text } = doc.line(Math.min(line, doc.lines));
     // An error at the end of a line has nothing under it, so the last character stands in.
     const at = Math.max(0, Math.min(column - 1, text.trimEnd().length - 1));
-    const length = /^(\w+|.?)/.exec(text.slice(at))?.[0].length ?? 0;
+    const length = /^([\p{L}\p{N}_]+|`[^`]*`|.?)/u.exec(text.slice(at))?.[0].length ?? 0;
     return { from: start + at, to: start + at + length, severity: "error", message };
   }
 }
 
+class ModelEditor extends Editor {
+  constructor() {
+    super("model", "Model source", () => [lineNumbers(), modelLanguage]);
+  }
+}
+
+class FormulaEditor extends Editor {
+  constructor() {
+    super("formula", "Formula", (editor) => [
+      keymap.of([{ key: "Enter", run: () => editor.run() }]),
+      formulaLanguage(() => editor.columns),
+    ]);
+  }
+}
+
+define("genbayes-formula", FormulaEditor);
 define("genbayes-editor", ModelEditor);

@@ -80,7 +80,7 @@ const functions = [
 ];
 
 /** Offers `name(a, b)` with each argument as a field to tab through. */
-function callCompletion(signature: string): Completion {
+export function callCompletion(signature: string): Completion {
   const [label = "", inside = ""] = signature.split(/[()]/);
   const fields = inside.split(", ").map((field, i) => `#{${i + 1}:${field}}`);
   return snippetCompletion(`${label}(${fields.join(", ")})`, { label, detail: `(${inside})` });
@@ -132,7 +132,7 @@ const language = StreamLanguage.define({
   languageData: { commentTokens: { line: "#" }, autocomplete: complete },
 });
 
-const colours = HighlightStyle.define([
+export const colours = HighlightStyle.define([
   { tag: tags.comment, color: "var(--muted)" },
   { tag: tags.keyword, color: "var(--code-keyword)", fontWeight: "600" },
   { tag: tags.typeName, color: "var(--code-domain)" },

@@ -15,6 +15,12 @@ export function modelEditor({ source, problem, onEdit, onRun }: EditorProps) {
   return html`<genbayes-editor class="editor" .source=${source} .problem=${problem} @edit=${edit} @run=${onRun}></genbayes-editor>`;
 }
 
+export function formulaEditor({ source, problem, onEdit, onRun }: EditorProps, columns: string[]) {
+  if (!customElements.get("genbayes-formula")) return html`<pre class="editor formula">${source}</pre>`;
+  const edit = (event: CustomEvent<string>) => onEdit(event.detail);
+  return html`<genbayes-formula class="editor formula" .source=${source} .problem=${problem} .columns=${columns} @edit=${edit} @run=${onRun}></genbayes-formula>`;
+}
+
 export function loadEditor(): Promise<unknown> {
   return import("./editor.js");
 }

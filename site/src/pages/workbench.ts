@@ -1,17 +1,17 @@
 import "./shell.js";
 import { html, nothing } from "lit";
+import type { Door } from "../doors/doors.js";
+import { allExamples } from "../doors/examples.js";
+import { homeScreen } from "../doors/home.js";
 import { loadEditor } from "../editor/lazy.js";
 import { define, PlainElement, valueIn } from "../element.js";
-import { examples } from "../examples/examples.js";
 import { duration } from "../format.js";
 import { problemNote } from "../parts.js";
 import { phases } from "../words.js";
-import { dataPanel } from "../workbench/data-panel.js";
 import { showDialog } from "../workbench/dialogs.js";
-import { methodPanel } from "../workbench/method-panel.js";
-import { modelPanel } from "../workbench/model-panel.js";
 import { openAtStart, openExample, openFile, openFragment, usePasted } from "../workbench/opening.js";
 import { Results } from "../workbench/results.js";
+import { setupForm } from "../workbench/setup.js";
 import { Store } from "../workbench/store.js";
 
 const savingWords = { untouched: "", saving: "Saving", saved: "Saved in this browser", failed: "Not saved" };
@@ -21,6 +21,7 @@ class Workbench extends PlainElement {
   /** Whatever the reader brings before the first work is open must wait, or that work would replace it. */
   #opening: Promise<void> | undefined;
   #results = new Results(this.store);
+  #wasHome: boolean | undefined;
 
   override connectedCallback() {
     super.connectedCallback();
@@ -41,7 +42,7 @@ class Workbench extends PlainElement {
       store.run();
     });
     addEventListener("paste", (event) => {
-      const typing = (event.target as Element).closest?.("input:not([type=file]), textarea, genbayes-editor");
+      const typing = (event.target as Element).closest?.("input:not([type=file], [type=checkbox]), textarea, .editor");
       const text = event.clipboardData?.getData("text/plain") ?? "";
       if (!typing && text.trim().includes("\n")) this.#opening?.then(() => usePasted(store, text));
     });
@@ -55,7 +56,8 @@ class Workbench extends PlainElement {
     event.stopPropagation();
     this.classList.toggle("dropping", event.type === "dragover");
     const [file] = event.dataTransfer.files;
-    if (event.type === "drop" && file) this.#opening?.then(() => openFile(this.store, file));
+    const door = (event.target as Element).closest?.<HTMLElement>("[data-door]")?.dataset.door as Door | undefined;
+    if (event.type === "drop" && file) this.#opening?.then(() => openFile(this.store, file, door));
   }
 
   #toolbar() {
@@ -70,9 +72,10 @@ class Workbench extends PlainElement {
       <input class="title" aria-label="Title" placeholder="Untitled" .value=${store.work.title} @input=${(event: Event) => store.update({ title: valueIn(event) })} />
       <span class="hint saving">${savingWords[store.keeper.state]}</span>
       <div class="actions">
+        <button @click=${() => store.showHome()}>New</button>
         <select aria-label="Examples" @change=${example}>
           <option value="" hidden selected>Examples</option>
-          ${Object.entries(examples).map(([name, { title }]) => html`<option value=${name}>${title} (${name})</option>`)}
+          ${Object.entries(allExamples).map(([name, { title }]) => html`<option value=${name}>${title} (${name})</option>`)}
         </select>
         <button @click=${() => showDialog("open")}>Open</button>
         <button @click=${() => showDialog("share")}>Share</button>
@@ -117,14 +120,30 @@ class Workbench extends PlainElement {
 
   protected override render() {
     const { store } = this;
+    const dialogs = html`<genbayes-dialogs .store=${store}></genbayes-dialogs>`;
+    if (store.home) return html`${this.#notices()} ${homeScreen(store)} ${dialogs}`;
     if (!store.opened || store.models.length === 0)
       return html`${this.#notices()} <p class="empty">${store.problem ? "" : "Starting the engine"}</p>`;
     return html`${this.#toolbar()} ${this.#notices()}
       <div class="halves showing-${store.pane}">
-        <div class="setup">${modelPanel(store)} ${dataPanel(store)} ${methodPanel(store)}</div>
+        <div class="setup">${setupForm(store)}</div>
         ${this.#runBar()} ${this.#results.render()}
       </div>
-      <genbayes-dialogs .store=${store}></genbayes-dialogs>`;
+      ${dialogs}`;
+  }
+
+  /** The doors and the work replace each other whole, which would leave the focus nowhere. */
+  protected override updated() {
+    const { home, pane } = this.store;
+    const start = this.querySelector<HTMLElement>(
+      home ? ".home h2" : pane === "results" ? "#results" : ".door-switch [aria-pressed=true]",
+    );
+    if (!start || home === this.#wasHome) return;
+    if (this.#wasHome !== undefined) {
+      scrollTo(0, 0);
+      start.focus({ preventScroll: true });
+    }
+    this.#wasHome = home;
   }
 }
 

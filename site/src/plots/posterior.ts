@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import type { Result, SummaryRow } from "../api.js";
-import { shorten } from "../format.js";
+import { shorten, whole } from "../format.js";
 import {
   baseline,
   canvasMark,
@@ -66,7 +66,13 @@ export function densityFigure(runs: Run[], name: string, options: DensityOptions
   };
 }
 
-export function intervalFigure(runs: Run[], rows: SummaryRow[], title = "Posterior intervals"): Figure {
+/** `reach` holds values that the axis must take in. */
+export function intervalFigure(
+  runs: Run[],
+  rows: SummaryRow[],
+  title = "Posterior intervals",
+  reach: number[] = [],
+): Figure {
   return {
     title,
     note: "The dot is the median, the thick line the central 50% and the thin line the central 95%.",
@@ -84,10 +90,7 @@ export function intervalFigure(runs: Run[], rows: SummaryRow[], title = "Posteri
         }),
       );
       const labels = rows.map((row) => shorten(row.label, width < 480 ? 18 : 32));
-      const range = extent(
-        intervals.flatMap(({ low, high }) => [low, high] as number[]),
-        0.04,
-      );
+      const range = extent([...reach, ...intervals.flatMap(({ low, high }) => [low, high] as number[])], 0.04);
       return plot(width, {
         height: 40 + rows.length * (14 + 9 * runs.length),
         marginLeft: labelRoom(labels),
@@ -139,8 +142,10 @@ export function strokeChain(
 
 export function traceFigure(result: Result, row: SummaryRow): Figure {
   const chains = result.draws[row.name] ?? [];
+  const rhat = Number.isFinite(row.rhat) ? row.rhat.toFixed(3) : "–";
   return {
     title: row.label,
+    note: `R-hat ${rhat} · bulk ESS ${whole(row.essBulk)} · tail ESS ${whole(row.essTail)}`,
     keys: chains.slice(0, 8).map((_, i) => ({ label: `Chain ${i + 1}`, colour: colour(i) })),
     draw: (width) =>
       plot(width, {

@@ -6,9 +6,9 @@ const host = document.getElementById("demo") as HTMLElement;
 function play(): void {
   const view = new DemoView();
   host.append(view);
-  // The page has no workbench beside it to link to.
+  // The page has no workbench or manual beside it to link to.
   const noLinks = new CSSStyleSheet();
-  noLinks.replaceSync(".links { visibility: hidden }");
+  noLinks.replaceSync(".links { visibility: hidden } .entry { display: none }");
   view.shadowRoot?.adoptedStyleSheets.push(noLinks);
   view.load(host);
 }

@@ -1,10 +1,12 @@
 import { html, nothing } from "lit";
 import type { DataSpec, Inspection, Reading, TablePreview, Transform } from "../api.js";
 import { plural, shorten } from "../format.js";
-import { problemNote, table, warningNotes } from "../parts.js";
-import { asOptions, checkField, fileButton, type Option, patched, selectField } from "./fields.js";
-import { forTheForm, inFormWords } from "./form-words.js";
+import { table } from "../parts.js";
+import { asOptions, checkField, fileButton, type Option, patched, selectField, textField } from "./fields.js";
+import { inFormWords } from "./form-words.js";
+import { checkNotes } from "./notes.js";
 import { openFile, usePasted } from "./opening.js";
+import { orderFields } from "./order.js";
 import type { Store } from "./store.js";
 
 type Edit = (change: Partial<DataSpec>) => void;
@@ -27,6 +29,8 @@ const formats: Partial<Record<Reading["format"], string>> = {
   parquet: "a Parquet file",
 };
 const detect: Option = ["", "Detect"];
+/** Reading the file another way gives other columns. */
+const unmapped = { columns: undefined, levels: undefined, cluster: undefined, time: undefined };
 const previewedColumns = 30;
 
 export function readingInWords(reading: Reading): string {
@@ -38,15 +42,15 @@ export function readingInWords(reading: Reading): string {
   return `Read as ${reading.encoding?.toUpperCase().replace("WINDOWS", "Windows") ?? "plain"} text, ${found.filter(Boolean).join(", ")}.`;
 }
 
-function previewTable({ columns, head }: TablePreview) {
+export function previewTable({ columns, head }: TablePreview, shown = 3, label = "The first rows") {
   const headings = columns
     .slice(0, previewedColumns)
     .map(
       ({ name, type, missing }) =>
         html`${shorten(name, 40)}<small>${type}${missing ? `, ${missing} missing` : ""}</small>`,
     );
-  const rows = head.slice(0, 3).map((row) => row.slice(0, previewedColumns).map((cell) => shorten(cell, 24)));
-  return table("The first rows", headings, rows, "preview");
+  const rows = head.slice(0, shown).map((row) => row.slice(0, previewedColumns).map((cell) => shorten(cell, 24)));
+  return table(label, headings, rows, "preview");
 }
 
 function variableFields(
@@ -102,12 +106,21 @@ function variableFields(
 function readingFields(data: DataSpec, names: string[], edit: Edit) {
   const setting = (label: string, key: "delimiter" | "decimal" | "encoding", options: Option[]) =>
     selectField(label, data[key] ?? "", [detect, ...options], (value) =>
-      edit({ [key]: value || undefined, columns: undefined }),
+      edit({ [key]: value || undefined, ...unmapped }),
     );
-  const header = (value: string) => edit({ header: value ? value === "true" : undefined, columns: undefined });
+  const header = (value: string) => edit({ header: value ? value === "true" : undefined, ...unmapped });
+  const codes = (text: string) => {
+    const listed = text.split(/[,;]/).flatMap((code) => code.trim() || []);
+    edit({
+      missingCodes: listed.length
+        ? listed.map((code) => (Number.isFinite(Number(code)) ? Number(code) : code))
+        : undefined,
+    });
+  };
   return html`<details>
-    <summary>Frequencies and file format</summary>
+    <summary>Missing values, frequencies and file format</summary>
     <div class="fields">
+      ${textField("Codes for missing", data.missingCodes?.join(", ") ?? "", "Such as -99, refused", codes)}
       ${selectField("Frequency column", data.frequency ?? "", [["", "None"], ...asOptions(names)], (name) => edit({ frequency: name || undefined }))}
       ${selectField("Header row", String(data.header ?? ""), [detect, ["true", "Yes"], ["false", "No"]], header)}
       ${setting("Separator", "delimiter", delimiters)}
@@ -120,10 +133,9 @@ function readingFields(data: DataSpec, names: string[], edit: Edit) {
   </details>`;
 }
 
-function loadedData(store: Store, data: DataSpec) {
-  const { preview, inspection, dataProblem } = store.findings;
-  const edit: Edit = (change) => store.editJob({ data: patched(data, change) });
-  const names = preview?.columns.map((column) => column.name) ?? [];
+/** Gives the table's columns to a written model's variables. */
+function mappingFields(store: Store, data: DataSpec, names: string[], edit: Edit) {
+  const { preview, inspection } = store.findings;
   const variables = preview ? (inspection?.variables ?? []) : [];
   const isDeclared = (name: string) => variables.some((variable) => variable.name === name);
   const declared = <T>(settings: Record<string, T> = {}) =>
@@ -134,44 +146,71 @@ function loadedData(store: Store, data: DataSpec) {
     ? Object.keys({ ...data.columns, ...data.transform }).filter((name) => !isDeclared(name))
     : [];
   const forget = () => edit({ columns: declared(data.columns), transform: declared(data.transform) });
-  const sheets = preview?.sheets ?? [];
-  const size = preview && `${plural(preview.rows, "row")}, ${plural(preview.columns.length, "column")}`;
-  return html`
-    <p class="data-name"><strong>${store.work.dataName}</strong> <span class="hint">${size}</span></p>
-    ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, columns: undefined })) : nothing}
-    ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...(inspection?.data ?? preview).notes.map(inFormWords)].join(" ")}</p>` : nothing}
-    ${variables.map((variable) => variableFields(variable, data, current, names, edit))}
+  const ordinal = variables.filter(({ domain }) => domain === "ordinal").flatMap(({ name }) => current[name] ?? []);
+  return html`${variables.map((variable) => variableFields(variable, data, current, names, edit))}
+    ${orderFields(store, ordinal)}
     ${data.intercept || variables.some(({ role }) => role === "given") ? checkField("Add an intercept", data.intercept === true, (on) => edit({ intercept: on || undefined })) : nothing}
     ${orphans.length ? html`<button @click=${forget}>Forget the settings of ${shorten(orphans.join(", "), 20)}</button>` : nothing}
-    ${problemNote(forTheForm(dataProblem))} ${warningNotes(inspection?.warnings.map(forTheForm) ?? [])} ${readingFields(data, names, edit)}
+    ${checkNotes(store, store.findings.dataProblem)}`;
+}
+
+function dataName({ work, findings: { preview } }: Store) {
+  const { frequency } = work.job.data ?? {};
+  const size = preview && `${plural(preview.rows, "row")}, ${plural(preview.columns.length, "column")}`;
+  const sheet = (preview?.sheets?.length ?? 0) > 1 ? `, sheet ${preview?.sheet}` : "";
+  return html`<span class="data-name"><strong>${work.dataName}</strong> <span class="hint">${size}${sheet}${frequency && `, counted by ${frequency}`}</span></span>`;
+}
+
+function loadedData(store: Store, data: DataSpec) {
+  const { preview, inspection } = store.findings;
+  const edit: Edit = (change) => store.editData(change);
+  const names = preview?.columns.map((column) => column.name) ?? [];
+  const written = store.door === "model";
+  const notes = ((written ? inspection?.data : undefined) ?? preview)?.notes ?? [];
+  const sheets = preview?.sheets ?? [];
+  return html`
+    ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, ...unmapped })) : nothing}
+    ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...notes.map(inFormWords)].join(" ")}</p>` : nothing}
+    ${written ? mappingFields(store, data, names, edit) : preview ? nothing : checkNotes(store, store.findings.dataProblem)}
+    ${readingFields(data, names, edit)}
   `;
 }
 
-export function dataPanel(store: Store) {
-  const { data } = store.work.job;
-  const dialog = () => document.querySelector<HTMLDialogElement>("#paste");
+const pasteDialog = () => document.querySelector<HTMLDialogElement>("#paste");
+
+/** The ways to bring a table, other than dropping it. A page has one of these. */
+export function tableSources(store: Store, hint: string) {
   const use = (event: SubmitEvent) => {
     const form = event.target as HTMLFormElement;
     event.preventDefault();
     usePasted(store, String(new FormData(form).get("table")));
     form.reset();
-    dialog()?.close();
+    pasteDialog()?.close();
   };
-  return html`<section class="panel" aria-labelledby="data-heading">
-    <h2 id="data-heading">Data <span>They never leave this device</span></h2>
-    <div class="drop">
-      <span class="hint">Drop a CSV, spreadsheet, SPSS, Stata, Parquet or JSON file</span>
+  return html`<div class="drop">
+      <span class="hint">${hint}</span>
       <span class="actions">
         ${fileButton("Choose file", (file) => openFile(store, file))}
-        <button @click=${() => dialog()?.showModal()}>Paste</button>
+        <button @click=${() => pasteDialog()?.showModal()}>Paste</button>
       </span>
     </div>
-    ${data ? loadedData(store, data) : nothing}
     <dialog id="paste" aria-label="Paste a table">
       <form @submit=${use}>
         <label class="field"><h2>Paste a table</h2><textarea name="table" rows="10" required spellcheck="false"></textarea></label>
-        <div class="actions"><button class="primary">Use these data</button><button type="button" @click=${() => dialog()?.close()}>Cancel</button></div>
+        <div class="actions"><button class="primary">Use these data</button><button type="button" @click=${() => pasteDialog()?.close()}>Cancel</button></div>
       </form>
-    </dialog>
+    </dialog>`;
+}
+
+export function dataPanel(store: Store) {
+  const { data } = store.work.job;
+  const { preview, dataProblem } = store.findings;
+  // Behind the first two doors the choices matter more than the table, unless it can't be read.
+  const folded = (loaded: DataSpec) =>
+    html`<details class="table-card" ?open=${!preview && !!dataProblem}><summary>${dataName(store)}</summary><div>${loadedData(store, loaded)}</div></details>`;
+  return html`<section class="panel" aria-labelledby="data-heading">
+    <h2 id="data-heading">Data <span>They never leave this device</span></h2>
+    ${tableSources(store, data ? "Drop another table" : "Drop a CSV, spreadsheet, SPSS, Stata, Parquet or JSON file")}
+    ${data ? (store.door === "model" ? html`${dataName(store)} ${loadedData(store, data)}` : folded(data)) : nothing}
   </section>`;
 }

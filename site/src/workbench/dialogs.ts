@@ -83,7 +83,7 @@ export class Dialogs extends PlainElement {
     const item = ({ id, title, savedAt, job }: SavedHead) => html`<li>
       <button class="saved" @click=${() => leaveFor(() => openSaved(store, id))}>
         <strong>${title || "Untitled"}</strong>
-        <span class="hint">${(job && modelSpec(job)?.name) ?? "Your own model"}, ${new Date(savedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}</span>
+        <span class="hint">${(job && (modelSpec(job)?.name ?? modelSpec(job)?.formula)) || "Your own model"}, ${new Date(savedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}</span>
       </button>
       ${id === store.keeper.id ? html`<span class="hint">Open now</span>` : this.#button("Delete", () => remove(id), `Delete ${title}`)}
     </li>`;

@@ -37,6 +37,19 @@ export function numberField(
   </div>`;
 }
 
+export function textField(label: string, value: string, placeholder: string, set: (value: string) => void) {
+  return html`<div class="field">
+    <label><span>${label}</span><input spellcheck="false" placeholder=${placeholder} .value=${value} @change=${(event: Event) => set(valueIn(event).trim())} /></label>
+  </div>`;
+}
+
+export function switchField(label: string, on: boolean, hint: string, set: (on: boolean) => void) {
+  return html`<div class="field">
+    <label class="switch"><input type="checkbox" role="switch" aria-description=${hint} .checked=${live(on)} @change=${(event: Event) => set(isChecked(event))} />${label}</label>
+    <p class="hint">${hint}</p>
+  </div>`;
+}
+
 export function checkField(label: string, checked: boolean, set: (checked: boolean) => void) {
   return html`<label class="check"><input type="checkbox" .checked=${live(checked)} @change=${(event: Event) => set(isChecked(event))} />${label}</label>`;
 }

@@ -2,6 +2,7 @@
 import { type Choice, learningRates, losses, samplers } from "../words.js";
 
 const controls: Record<string, string> = {
+  "data.cluster": "“Grouped by”",
   "data.columns": "the chosen columns",
   "data.decimal": "“Decimal mark”",
   "data.delimiter": "“Separator”",
@@ -9,8 +10,12 @@ const controls: Record<string, string> = {
   "data.frequency": "“Frequency column”",
   "data.header": "“Header row”",
   "data.intercept": "“Add an intercept”",
+  "data.missing": "“Rows with gaps”",
+  "data.missingCodes": "“Codes for missing”",
+  "data.time": "“In order of”",
   "data.transform": "the transform",
   "loss.kind": "“Loss”",
+  "model.family": "“Kind of response”",
   "sampler.chains": "“Chains”",
   "sampler.draws": "“Draws a chain”",
   "sampler.kind": "“Sampler”",
@@ -33,6 +38,8 @@ export function inFormWords(message: string): string {
         /Say which to use in the job's data.*|To choose the columns yourself, set data\.columns\./s,
         "Choose the columns under Data.",
       )
+      .replace(/(?:Write|List) them from lowest to highest in .*/s, "Put them in order, from lowest to highest.")
+      .replace('data.missing to "impute"', "data.missing to Keep them")
       .replace(/^data\.columns/, "The job")
       .replace("data.header to true", "data.header to Yes")
       .replace("data.header to false", "data.header to No")

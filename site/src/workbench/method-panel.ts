@@ -1,10 +1,9 @@
 import { html, nothing } from "lit";
 import type { LearningRateMethod, LossKind, LossSpec, SamplerKind, SamplerSpec } from "../api.js";
 import { valueIn } from "../element.js";
-import { problemNote } from "../parts.js";
 import { type Choice, learningRates, losses, nameOf, samplers } from "../words.js";
 import { numberField, type Option, patched, selectField } from "./fields.js";
-import { forTheForm } from "./form-words.js";
+import { errorNote } from "./notes.js";
 import type { Store } from "./store.js";
 
 type NumberKey<T> = { [K in keyof T]-?: NonNullable<T[K]> extends number ? K : never }[keyof T];
@@ -99,15 +98,20 @@ function samplerFields(store: Store, fitting: SamplerKind[]) {
     </details>`;
 }
 
-export function methodPanel(store: Store) {
-  const { inspection, methodProblem } = store.findings;
+export function methodFields(store: Store) {
+  const { inspection } = store.findings;
   const fields = inspection && [
     lossFields(store, inspection.losses),
     rateFields(store, inspection.learningRates),
     samplerFields(store, inspection.samplers),
   ];
+  return fields ?? html`<p class="hint">The choices appear once the model has been read.</p>`;
+}
+
+export function methodPanel(store: Store) {
+  const { methodProblem } = store.findings;
   return html`<section class="panel" aria-labelledby="method-heading">
     <h2 id="method-heading">Method <a href="manual/losses.html">Which loss?</a></h2>
-    ${fields ?? html`<p class="hint">The choices appear once the model has been read.</p>`} ${problemNote(forTheForm(methodProblem))}
+    ${methodFields(store)} ${errorNote(store, methodProblem)}
   </section>`;
 }

@@ -2,20 +2,22 @@ import { html } from "lit";
 import type { ModelSpec } from "../api.js";
 import { modelEditor } from "../editor/lazy.js";
 import { modelSpec } from "../jobs.js";
-import { problemNote } from "../parts.js";
 import { asOptions, numberField, type Option, patched, selectField } from "./fields.js";
+import { errorNote } from "./notes.js";
 import type { Store } from "./store.js";
 
 const variablesOf = (source: string) => String(source.match(/^\s*(data|given)\b[^#\n]*/gm)).replace(/\s/g, "");
 
-/** Another model may need another method, so that goes back to its defaults. The columns do if its variables differ. */
+/** Another model may need another method, so its own loss or `auto` takes over. The columns do if its variables differ. */
 export function replaceModel(store: Store, model: string | ModelSpec): void {
   const { job } = store.work;
   // A model of the reader's own exists nowhere else, so it stays behind as saved work.
   if (modelSpec(job).source !== undefined) store.keeper.startAfresh();
   const unmapped = job.data && patched(job.data, { columns: undefined, transform: undefined, intercept: undefined });
   const data = variablesOf(store.source) === variablesOf(store.sourceOf({ model })) ? job.data : unmapped;
-  store.editJob({ model, data, loss: undefined, learningRate: undefined, sampler: undefined });
+  const loss = /^\s*loss\s+[a-z]/m.test(store.sourceOf({ model })) ? undefined : ({ kind: "auto" } as const);
+  store.door = "model";
+  store.editJob({ model, data, loss, learningRate: undefined, sampler: undefined });
 }
 
 export function modelPanel(store: Store) {
@@ -41,7 +43,7 @@ export function modelPanel(store: Store) {
     <h2 id="model-heading">Model <a href="manual/language.html">The language</a></h2>
     ${selectField("Built-in model", spec.name ?? "", options, (name) => replaceModel(store, name), builtin?.about)}
     ${modelEditor({ source: store.source, problem: modelProblem, onEdit: edit, onRun: () => store.run() })}
-    ${problemNote(modelProblem)}
+    ${errorNote(store, modelProblem)}
     <div class="fields">${Object.entries(inspection?.constants ?? {}).map(constant)}</div>
   </section>`;
 }

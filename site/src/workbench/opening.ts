@@ -1,18 +1,19 @@
 import { type DataSpec, type ModelJob, parseResult } from "../api.js";
+import { blankJob, type Door } from "../doors/doors.js";
+import { allExamples, jobOfExample } from "../doors/examples.js";
 import { sharedEngine } from "../engine.js";
-import { exampleJob, examples } from "../examples/examples.js";
-import { asJob, dataFromBytes, foreignData, inlineLinkedData, isRecord } from "../jobs.js";
+import { asJob, dataFromBytes, foreignData, inlineLinkedData, isRecord, modelSpec } from "../jobs.js";
 import { isJobFragment, jobFromFragment } from "../link.js";
+import { previewOf } from "./checker.js";
 import { replaceModel } from "./model-panel.js";
 import type { Store } from "./store.js";
 
-const firstExample = "com-poisson";
 /** Half the engine's limit, because the page also keeps and saves a copy. A larger file is never read into memory. */
 const largestFile = 256 * 2 ** 20;
 
 export async function openExample(store: Store, name: string): Promise<void> {
-  const job = await exampleJob(name, await sharedEngine());
-  const { title, dataName } = examples[name];
+  const job = await jobOfExample(name, await sharedEngine());
+  const { title, dataName } = allExamples[name];
   store.open({ title, dataName, job, pins: [] });
   store.run();
 }
@@ -47,10 +48,10 @@ async function openLast(store: Store): Promise<void> {
   const work = await store.keeper.resume();
   // Saved work is shown and not run: it may be what crashed the tab.
   if (work) store.open(work, true);
-  else await openExample(store, firstExample);
+  else store.showHome();
 }
 
-/** A link that can't be opened still leaves the reader with something to work on, under its error. */
+/** A link that can't be opened still leaves the reader with their last work or the doors, under its error. */
 export async function openAtStart(store: Store): Promise<void> {
   let opened = false;
   try {
@@ -67,15 +68,52 @@ export async function openSaved(store: Store, id: string): Promise<void> {
   store.leaveLink();
 }
 
-function useData(store: Store, dataName: string, data: DataSpec): void {
-  store.pane = "setup";
-  store.findings = { inspection: store.findings.inspection };
-  const untitled = store.keeper.state === "untouched" || store.work.title === store.work.dataName;
-  store.editJob({ data }, { dataName, ...(untitled && { title: dataName }) });
+/** Starts new work that has no table yet. */
+export function enter(store: Store, door: Door): void {
+  store.leaveLink();
+  store.open({ title: "", dataName: "", job: blankJob(door), pins: [] });
 }
 
-export function usePasted(store: Store, text: string): void {
-  if (text.trim()) useData(store, "Pasted table", { text });
+/** What a door makes of a table. One that can't be read still opens, beside its error and the settings that mend it. */
+async function propose(data: DataSpec, door: Door | undefined, last?: ModelJob) {
+  const [{ proposeJob }, preview] = await Promise.all([
+    import("../doors/propose.js"),
+    previewOf(await sharedEngine(), data).catch(() => undefined),
+  ]);
+  return { job: proposeJob(data, preview, door, last), preview };
+}
+
+/** Takes the open work's table through another door. */
+export async function changeDoor(store: Store, door: Door): Promise<void> {
+  const { job } = store.work;
+  if (door === store.door) return;
+  const next = store.behindDoors[door] ?? (job.data ? (await propose(job.data, door)).job : blankJob(door));
+  // A model of the reader's own exists nowhere else, so it stays behind as saved work.
+  if (modelSpec(job).source !== undefined) store.keeper.startAfresh();
+  store.behindDoors[store.door] = job;
+  Object.assign(store, { door, findings: { preview: store.findings.preview } });
+  store.editJob({ loss: undefined, learningRate: undefined, sampler: undefined, ...next });
+}
+
+function useModel(store: Store, source: string): void {
+  if (store.home) enter(store, "model");
+  replaceModel(store, { source });
+}
+
+async function useData(store: Store, dataName: string, data: DataSpec, door?: Door): Promise<void> {
+  if (!store.home && store.door === "model") {
+    Object.assign(store, { pane: "setup", findings: { inspection: store.findings.inspection }, behindDoors: {} });
+    const untitled = store.keeper.state === "untouched" || store.work.title === store.work.dataName;
+    return store.editJob({ data }, { dataName, ...(untitled && { title: dataName }) });
+  }
+  const { job, preview } = await (store.home ? propose(data, door) : propose(data, store.door, store.work.job));
+  store.open({ title: dataName, dataName, job, pins: [] });
+  Object.assign(store, { pane: "setup", findings: { preview } });
+  store.update({});
+}
+
+export async function usePasted(store: Store, text: string): Promise<void> {
+  if (text.trim()) await store.attempt(() => useData(store, "Pasted table", { text }));
 }
 
 function jsonKind(text: string | undefined): "result" | "job" | undefined {
@@ -90,16 +128,16 @@ function jsonKind(text: string | undefined): "result" | "job" | undefined {
   }
 }
 
-/** Opens a table, a model, a job or a result, whichever the file holds. */
-export function openFile(store: Store, file: File): Promise<void> {
+/** Opens a table, a model, a job or a result, whichever the file holds. A table may be meant for one door. */
+export function openFile(store: Store, file: File, door?: Door): Promise<void> {
   return store.attempt(async () => {
     if (file.size > largestFile)
       throw new Error(`${file.name} is larger than the limit of ${largestFile / 2 ** 20} MB.`);
     const data = dataFromBytes(new Uint8Array(await file.arrayBuffer()));
     const text = data.text ?? "";
     const kind = jsonKind(text);
-    if (/\.gb$/i.test(file.name)) return replaceModel(store, { source: await file.text() });
-    if (!kind) return useData(store, file.name, data);
+    if (/\.gb$/i.test(file.name)) return useModel(store, await file.text());
+    if (!kind) return useData(store, file.name, data, door);
     store.leaveLink();
     if (kind === "job") await openJob(store, file.name, asJob(JSON.parse(text)));
     else openResult(store, file.name, text);

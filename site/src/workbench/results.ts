@@ -1,16 +1,17 @@
 import { html, nothing } from "lit";
 import { keyed } from "lit/directives/keyed.js";
+import { type Door, doorOf } from "../doors/doors.js";
 import { valueIn } from "../element.js";
-import { duration, plural } from "../format.js";
-import { problemNote, warningNotes } from "../parts.js";
 import type { Run } from "../plots/figure.js";
 import { swatch } from "../plots/figure-element.js";
-import { losses, nameOf, rateInWords, samplers } from "../words.js";
+import { previewTable, readingInWords } from "./data-panel.js";
 import { showDialog } from "./dialogs.js";
-import { forTheForm } from "./form-words.js";
+import { headingOf } from "./heading.js";
+import { errorNote, resultNotes } from "./notes.js";
 import { liveProgress } from "./progress.js";
 import { mostPins, type Store } from "./store.js";
 import { influenceView, predictiveView } from "./views/checks.js";
+import { fitView, predictView } from "./views/lazy.js";
 import { calibrationView, pathView } from "./views/method.js";
 import { networkView } from "./views/network.js";
 import { compareView, intervalsView, pairsView, summaryView, tracesView } from "./views/posterior.js";
@@ -18,6 +19,8 @@ import { studyView } from "./views/study.js";
 import { type Choices, Screen, type View } from "./views/view.js";
 
 const views = [
+  fitView,
+  predictView,
   summaryView,
   compareView,
   networkView,
@@ -31,9 +34,11 @@ const views = [
   studyView,
 ];
 
+const firstViews: Record<Door, View> = { response: fitView, network: networkView, model: summaryView };
+
 /** The right-hand half of the workbench. It remembers the reader's tab and choices from one result to the next. */
 export class Results {
-  #view = summaryView;
+  #view: Partial<Record<Door, View>> = {};
   #choices: Choices = { filter: "", pages: {}, values: {} };
   #screen: Screen | undefined;
   #pins: Run[] | undefined;
@@ -43,13 +48,23 @@ export class Results {
 
   render() {
     this.#showNews();
-    const { fit, live, work, findings } = this.store;
-    const waiting = work.job.data ? "Press Run to fit the model." : "Add data, then press Run.";
-    const started = fit !== undefined || findings.inspection === undefined;
+    const { fit, live, work } = this.store;
     return html`<section class="results" id="results" aria-label="Results" tabindex="-1">
-      ${fit?.slow ? liveProgress(live, fit.progress) : nothing} ${problemNote(forTheForm(fit?.problem))}
-      ${work.current ? this.#result(work.current) : html`<p class="empty">${started ? "The posterior will appear here." : waiting}</p>`}
+      ${fit?.slow ? liveProgress(live, fit.progress) : nothing} ${errorNote(this.store, fit?.problem, true)}
+      ${work.current ? this.#result(work.current) : this.#beforeFit()}
     </section>`;
+  }
+
+  #beforeFit() {
+    const { fit, work, findings, door } = this.store;
+    if (!work.job.data) return html`<p class="empty">Drop or paste a table anywhere on this page.</p>`;
+    if (fit || !findings.preview) return html`<p class="empty">The result will appear here.</p>`;
+    if (door === "model") return html`<p class="empty">Press Run to fit the model.</p>`;
+    return html`<div class="before-fit">
+      <h2>${door === "response" ? "Choose the response and its predictors" : "Tick the items"}, then press Run</h2>
+      ${previewTable(findings.preview, findings.preview.head.length, "The top of the table")}
+      <p class="hint">${readingInWords(findings.preview)}</p>
+    </div>`;
   }
 
   /** Errors and warnings are at the top, so a failure, or a turn from the setup, scrolls there. */
@@ -70,19 +85,13 @@ export class Results {
       [this.#screen, this.#pins] = [new Screen(store, run, store.runs, this.#choices), store.work.pins];
     }
     const offered = views.filter((view) => view.suits?.(result, store) ?? true);
-    const view = offered.includes(this.#view) ? this.#view : summaryView;
-    const parameters = result.summary.filter((row) => !row.derived).length;
-    const about = [
-      plural(parameters, "parameter"),
-      plural(result.data.observations, "observation"),
-      rateInWords(result),
-      nameOf(samplers, result.sampler.kind),
-      duration(result.seconds).replace(" ", "\u00a0"),
-    ];
+    const door = doorOf(result.job);
+    const view = [this.#view[door], firstViews[door]].find((first) => first && offered.includes(first)) ?? summaryView;
+    const { title, about } = headingOf(result);
     const full = !store.pinned && store.work.pins.length >= mostPins;
     return html`<header class="result-head">
-        <div>
-          <h2>${nameOf(losses, result.job.loss?.kind)} posterior</h2>
+        <div class="result-name">
+          <h2>${title}</h2>
           <p class="hint">${about.join(" · ")} ${store.work.stale ? html`<mark>The job has changed since</mark>` : nothing}</p>
         </div>
         <div class="actions">
@@ -90,7 +99,7 @@ export class Results {
           <button @click=${() => showDialog("export")}>Download</button>
         </div>
       </header>
-      ${warningNotes(result.warnings.map(forTheForm))} ${this.#pinned()} ${this.#tabs(offered, view)}
+      ${resultNotes(store, result)} ${this.#pinned()} ${this.#tabs(offered, view, door)}
       <div class="view" role="tabpanel" id="view" aria-label=${view.name}>${keyed(view, view.render(this.#screen))}</div>`;
   }
 
@@ -107,9 +116,9 @@ export class Results {
     return pins.length ? html`<ul class="pins" aria-label="Pinned runs">${pins.map(chip)}</ul>` : nothing;
   }
 
-  #tabs(offered: View[], shown: View) {
+  #tabs(offered: View[], shown: View, door: Door) {
     const show = (view: View) => {
-      this.#view = view;
+      this.#view[door] = view;
       this.store.changed();
     };
     const move = (event: KeyboardEvent) => {

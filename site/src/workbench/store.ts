@@ -1,10 +1,20 @@
-import { type BuiltinModel, type CallOptions, createEngine, type Engine, type ModelJob, type Result } from "../api.js";
+import {
+  type BuiltinModel,
+  type CallOptions,
+  createEngine,
+  type DataSpec,
+  type Engine,
+  type ModelJob,
+  type Result,
+} from "../api.js";
+import { type Door, doorOf } from "../doors/doors.js";
 import { type Problem, sharedEngine, toProblem } from "../engine.js";
 import { hasData, modelSpec } from "../jobs.js";
 import { colour, type Run } from "../plots/figure.js";
 import { Follower, Task } from "../task.js";
 import { runName } from "../words.js";
 import { check, type Findings } from "./checker.js";
+import { patched } from "./fields.js";
 import { Keeper } from "./keeper.js";
 import { Live } from "./progress.js";
 import type { Work } from "./saved.js";
@@ -17,6 +27,12 @@ export class Store {
   work: Work = { title: "", job: { model: "com-poisson" }, dataName: "", pins: [] };
   /** Whether any work has been opened yet. */
   opened = false;
+  /** Whether the three doors are shown, in place of any work. */
+  home = false;
+  /** Which form the setup has. */
+  door: Door = "model";
+  /** The job that each other door last had for this work, so that a look through one loses nothing. */
+  behindDoors: Partial<Record<Door, ModelJob>> = {};
   models: BuiltinModel[] = [];
   findings: Findings = {};
   fit: Task<Result> | undefined;
@@ -96,9 +112,16 @@ export class Store {
   open(work: Work, restored = false): void {
     for (const task of this.#tasks) task.stop();
     if (!restored) this.keeper.startAfresh();
-    Object.assign(this, { work, opened: true, findings: {}, fit: undefined });
+    Object.assign(this, { work, opened: true, home: false, findings: {}, fit: undefined });
+    Object.assign(this, { door: doorOf(work.job), behindDoors: {} });
     this.pane = work.job.data && (work.current || !restored) ? "results" : "setup";
     this.#checkSoon();
+    this.changed();
+  }
+
+  /** Shows the doors, or goes back from them to the work that was open. */
+  showHome(home = true): void {
+    this.home = home;
     this.changed();
   }
 
@@ -120,9 +143,13 @@ export class Store {
     this.#checkSoon();
   }
 
+  editData(change: Partial<DataSpec>): void {
+    this.editJob({ data: patched(this.work.job.data, change) });
+  }
+
   async run(): Promise<void> {
     const { job } = this.work;
-    if (!hasData(job)) return;
+    if (this.home || !hasData(job)) return;
     for (const task of this.#tasks) task.stop();
     const live = new Live();
     const fit = this.start((engine, { signal, onProgress }) =>

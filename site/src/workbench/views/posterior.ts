@@ -8,6 +8,7 @@ import { nameOf, samplers } from "../../words.js";
 import { readingInWords } from "../data-panel.js";
 import { type Option, selectField } from "../fields.js";
 import { inFormWords } from "../form-words.js";
+import { crossValidation } from "./cross-validation.js";
 import { facts, pairsOf, type Screen, type View } from "./view.js";
 
 /** The prior's draws, when they come. An improper prior has none, and the densities are drawn without it. */
@@ -63,6 +64,7 @@ export const tracesView: View = {
     const given = (value: number | undefined, show: (value: number) => string) =>
       value === undefined ? undefined : show(value);
     return html`${controls} ${screen.figures([key], () => items.map((row) => traceFigure(screen.result, row)))}
+      <p class="hint">Chains that have mixed lie over each other. R-hat should be below 1.01, and each effective sample size (ESS) above 400.</p>
       ${facts([
         ["Sampler", nameOf(samplers, sampler.kind)],
         ["Gradients", whole(sampler.gradients)],
@@ -125,6 +127,7 @@ export const compareView: View = {
     ];
     const head = ["Run", ...runs.map((run) => html`${swatch(run)} ${run.label}`)];
     return html`${controls} ${table("The runs side by side", head, rows, "numbers comparison")}
-      <p class="hint">Each estimate is the posterior mean, over its central 95% interval. Pinned runs are also drawn over each other under Summary, Intervals and Pairs.</p>`;
+      <p class="hint">Each estimate is the posterior mean, over its central 95% interval. Pinned runs are also drawn over each other under Summary, Intervals and Pairs.</p>
+      ${crossValidation(screen)}`;
   },
 };
