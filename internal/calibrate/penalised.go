@@ -11,10 +11,15 @@ import (
 	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
+	"genbayes/internal/target"
 )
 
-// With fewer rows for each parameter than this, J is singular and the prior alone would fill its gaps.
-const penalisedRowsPerParameter = 1.0
+const (
+	// MostPenalised is the most parameters of a pseudo-likelihood for which the dense matrices are formed.
+	MostPenalised = 2500
+	// With fewer rows for each parameter than this, the sandwich's intervals were too narrow in simulations.
+	penalisedRowsPerParameter = 0.5
+)
 
 // isLogScore reports whether a loss is a sum of log probabilities, and so already on the prior's scale.
 func isLogScore(p *problem.Problem) bool {
@@ -25,10 +30,10 @@ func isLogScore(p *problem.Problem) bool {
 // precision P counts as data do, so H and J are H + P and J + P. Its Variability is nil if there is no such mode.
 func (e evidence) atMode() (penalised evidence, prior *mat.SymDense) {
 	n, penalised := len(e.Bounds), evidence{Problem: e.Problem}
-	if n > minimise.MaxDense {
+	if n > MostPenalised || n > minimise.MaxDense && e.Kind.Name == loss.Likelihood {
 		return penalised, nil
 	}
-	mode := minimise.Minimise(plus(e.Eval, -1, e.LogPrior, n), e.Starts[0], e.Bounds, minimise.Options{Local: true, Tolerance: 1e-6})
+	mode := e.penalisedMode()
 	if mode.Status != minimise.Converged || mode.Hessian == nil || mode.Has(minimise.OnBoundary) {
 		return penalised, nil
 	}
@@ -49,24 +54,59 @@ func (e evidence) atMode() (penalised evidence, prior *mat.SymDense) {
 	return penalised, prior
 }
 
-// penalisedSandwich reshapes loss and prior together, so that the posterior's covariance is (H + P)⁻¹ (J + P) (H + P)⁻¹.
+// penalisedMode minimises the loss less the log prior, and measures that sum's Hessian however many parameters there are.
+func (e evidence) penalisedMode() minimise.Result {
+	n := len(e.Bounds)
+	energy, start := plus(e.Eval, -1, e.LogPrior, n), e.Starts[0]
+	if near := e.InsideMinimiser(e.Problem); near != nil && energy(near, nil) < energy(start, nil) {
+		start = near
+	}
+	mode := minimise.Minimise(energy, start, e.Bounds, minimise.Options{Local: true, Tolerance: 1e-6})
+	if n > minimise.MaxDense && mode.Status == minimise.Converged {
+		grad := make([]float64, n)
+		mode.Hessian = minimise.Differences{F: energy, Bounds: e.Bounds, Scales: mode.Scales}.Hessian(mode.X, energy(mode.X, grad), grad)
+	}
+	return mode
+}
+
+// penalisedSandwich reshapes loss and prior together, so that the posterior's covariance is near (H + P)⁻¹ (J + P) (H + P)⁻¹.
 // It serves far fewer rows than the plain sandwich does, and categories that are rare or empty. cause is the plain one's flaw.
 func (e evidence) penalisedSandwich(cause diagnosis) (_ Outcome, ok bool) {
-	v := e.Variability
-	if v == nil || e.Observations() < max(fewestRows, penalisedRowsPerParameter*float64(len(e.Bounds))) {
+	if e.Variability == nil || e.Observations() < fewestRows {
 		return Outcome{}, false
 	}
-	a := e.newAdjustment(v.J, nil)
+	a := e.adjustTo(e.steadiedCovariance())
 	if a == nil {
 		return Outcome{}, false
 	}
 	a.Penalised = true
 	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: a}
 	o.Reason = fmt.Sprintf("The sandwich adjustment is taken at the posterior's mode, with the prior's precision added, because %s.", cause)
+	if rows, parameters := e.Observations(), len(e.Bounds); rows < penalisedRowsPerParameter*float64(parameters) {
+		o.doubt("There are only %.0f rows for %d parameters, so the estimates are exaggerated and their intervals too narrow. Use more rows, fewer columns or tighter priors.", rows, parameters)
+	}
 	if e.Units.Dependence == problem.Clustered && e.Units.Count < float64(len(e.Bounds)) {
 		o.doubt("There are only %.0f clusters for %d parameters. Each interval allows for them, but what rests on several parameters at once is too bold.", e.Units.Count, len(e.Bounds))
 	}
 	return o, true
+}
+
+// Taylor returns the loss's expansion to second order at the centre. Apply makes of it the calibrated normal approximation.
+func (a *Adjustment) Taylor(p *problem.Problem) target.Func {
+	n := len(a.Centre)
+	rows, offset, curved := slices.Collect(slices.Chunk(a.Hessian, n)), make([]float64, n), make([]float64, n)
+	quadratic := func(theta, grad []float64) float64 {
+		floats.SubTo(offset, theta, a.Centre)
+		p.Compiler.Combine(curved, rows, offset)
+		if grad != nil {
+			floats.AddTo(grad, a.Gradient, curved)
+		}
+		return floats.Dot(offset, a.Gradient) + floats.Dot(offset, curved)/2
+	}
+	if a.Penalised {
+		return plus(quadratic, 1, p.LogPrior, n)
+	}
+	return quadratic
 }
 
 // needsPrior reports whether a flaw comes of data that leave some direction open, which the prior can close.

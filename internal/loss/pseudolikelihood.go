@@ -37,18 +37,21 @@ func newPseudoLikelihood(s Setup) (target.Loss, error) {
 	var terms []graph.Node
 	var constants []*Normaliser
 	for j, x := range s.Model.Data {
+		// Any state that has mass will do as the one to measure from.
+		from := func(state graph.Node) graph.Node {
+			return n.differ.Difference(x.Node, g.Const(s.Table.Columns[j][0]), state)
+		}
 		switch d := x.Domain; {
 		case twoStates(x):
 			terms = append(terms, g.Apply(graph.Log1pExp, n.logRatioUp(x)))
 		case d.Finite() && d.States() <= fewStates:
-			total := n.differ.Difference(x.Node, x.Node, g.Const(d.Lo))
-			for state := d.Lo + 1; state <= d.Hi; state++ {
-				total = model.LogSumExp(g, total, n.differ.Difference(x.Node, x.Node, g.Const(state)))
+			var logs []graph.Node
+			for state := d.Lo; state <= d.Hi; state++ {
+				logs = append(logs, from(g.Const(state)))
 			}
-			terms = append(terms, total)
+			terms = append(terms, g.Sub(logOfSum(g, logs), from(x.Node)))
 		default:
-			// Any state that has mass will do as the one to measure from.
-			conditional := n.differ.Difference(x.Node, g.Const(s.Table.Columns[j][0]), x.Node)
+			conditional := from(x.Node)
 			constant := newNormaliser(s, conditional, []int{j}, len(s.Model.Data))
 			if constant == nil {
 				return nil, tooManyStates(s)
@@ -60,4 +63,13 @@ func newPseudoLikelihood(s Setup) (target.Loss, error) {
 		return NewSum(s, terms...), nil
 	}
 	return &Normalised{NewSum(s, terms...), constants, make([]float64, len(s.Model.Params))}, nil
+}
+
+// logOfSum returns log Σ exp(logs), measured from the largest so that nothing overflows.
+func logOfSum(g *graph.Graph, logs []graph.Node) graph.Node {
+	peak, shares := largest(g, logs), make([]graph.Node, len(logs))
+	for i, term := range logs {
+		shares[i] = g.Exp(g.Sub(term, peak))
+	}
+	return g.Add(peak, g.Log(g.Add(shares...)))
 }

@@ -23,6 +23,8 @@ type Plan struct {
 	Rate float64
 	// Adjustment is the sandwich's, or nil.
 	Adjustment *calibrate.Adjustment
+	// Centred says that the adjustment is sound for every parameter, around a point inside the domain.
+	Centred bool
 
 	// Each sampler fills in what it needs of the rest.
 	geometry.Laplace
@@ -117,7 +119,8 @@ func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcom
 		kind = normalGibbs()
 		options.Kind = kind.Name
 	}
-	prepared, err := kind.Prepare(p, g, Plan{Options: options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment})
+	centred := c.Adjustment != nil && (c.Adjustment.Penalised || c.Covariance != nil)
+	prepared, err := kind.Prepare(p, g, Plan{Options: options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment, Centred: centred})
 	if err != nil {
 		return Draws{}, err
 	}

@@ -39,7 +39,7 @@ func prepareJump(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), false); err != nil {
 		return Prepared{}, err
 	}
-	if plan.Expansion, err = expand(p, plan, plan.Laplace); err != nil {
+	if plan.Expansion, err = expand(p, plan.posterior(p), plan.Laplace); err != nil {
 		return Prepared{}, err
 	}
 	plan.Covariance = nil
@@ -51,7 +51,7 @@ func prepareJump(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 
 func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 	e, g := plan.Expansion, p.Model.Graph
-	posterior := selection.Posterior{Precision: e.Precision, LogDensity: withSlabs(p, plan, e.Charts, func(j int) graph.Node {
+	posterior := selection.Posterior{Precision: e.Precision, LogDensity: withSlabs(p, plan.posterior(p), e.Charts, func(j int) graph.Node {
 		param := p.Model.Params[j]
 		dropped := g.Apply(graph.Equal, param.Node, graph.Zero)
 		return g.Apply(graph.If, dropped, g.Const(math.Log1p(-param.Inclusion)), g.Shift(param.LogPrior, math.Log(param.Inclusion)))

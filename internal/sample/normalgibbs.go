@@ -57,19 +57,29 @@ func approximationPays(p *problem.Problem) bool {
 	return kind.Needs(Request{Model: p.Model, LossOptions: p.Options}) == "" && kind.handles(p.Model) && !p.Simulated && usualIterations*jumpCost(p) > exactBudget
 }
 
-func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (Prepared, error) {
+func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
 	const warmup, moveCost = 100, 2000
-	mode, err := geometry.Approximate(p, g, plan.posterior(p), false)
-	if err != nil {
-		return Prepared{}, err
-	}
-	if plan.Expansion, err = expand(p, plan, mode); err != nil {
+	if plan.Expansion, err = plan.approximate(p, g); err != nil {
 		return Prepared{}, err
 	}
 	plan.Expansion.Precision, plan.Adjustment = nil, nil // the chains need neither
 	plan.Options.Warmup, plan.Options.Spacing = cmp.Or(plan.Options.Warmup, new(warmup)), cmp.Or(plan.Options.Spacing, 1)
 	n := float64(len(p.Bounds))
 	return Prepared{Plan: plan, Cost: plan.iterations() * plan.Options.Spacing * n * (n + moveCost)}, nil
+}
+
+// approximate expands the posterior where the sandwich has measured its curvature already, or else at its mode.
+func (plan Plan) approximate(p *problem.Problem, g geometry.Geometry) (expansion, error) {
+	if a := plan.Adjustment; plan.Centred {
+		charts := geometry.PlainCharts(p)
+		centre := geometry.Laplace{Charts: charts, Modes: [][]float64{geometry.Unconstrain(charts, a.Centre)}}
+		return expand(p, geometry.Posterior{Loss: a.Apply(p, a.Taylor(p)), Rate: plan.Rate}, centre)
+	}
+	mode, err := geometry.Approximate(p, g, plan.posterior(p), false)
+	if err != nil {
+		return expansion{}, err
+	}
+	return expand(p, plan.posterior(p), mode)
 }
 
 func startNormalGibbs(p *problem.Problem, plan Plan) (ChainFunc, error) {

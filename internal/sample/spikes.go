@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/calibrate"
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
@@ -17,8 +18,8 @@ import (
 	"genbayes/internal/target"
 )
 
-// mostSelected is the most parameters for the samplers that select, which hold a dense precision matrix.
-const mostSelected = 2500
+// mostSelected is the most parameters for the samplers that select, which hold a dense precision matrix as calibration does.
+const mostSelected = calibrate.MostPenalised
 
 // Spiked lists the parameters that may be exactly 0.
 func Spiked(m *model.Model) (indices []int) {
@@ -70,7 +71,7 @@ func newStandIn(m *model.Model, j int, value func(graph.Node) float64, x float64
 }
 
 // withSlabs returns the posterior's log density in charts, with another term in the prior for each spike's slab.
-func withSlabs(p *problem.Problem, plan Plan, charts []model.Chart, term func(j int) graph.Node) target.Func {
+func withSlabs(p *problem.Problem, posterior geometry.Posterior, charts []model.Chart, term func(j int) graph.Node) target.Func {
 	m, changed := *p.Model, *p
 	terms := make([]graph.Node, len(m.Params))
 	for j, param := range m.Params {
@@ -80,11 +81,11 @@ func withSlabs(p *problem.Problem, plan Plan, charts []model.Chart, term func(j 
 		terms[j] = term(j)
 	}
 	m.LogPrior, changed.Model = m.Graph.Add(terms...), &m
-	return geometry.NewSpace(&changed, charts).LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+	return geometry.NewSpace(&changed, charts).LogDensity(posterior.Loss, posterior.Rate)
 }
 
 // expand approximates the posterior around its mode.
-func expand(p *problem.Problem, plan Plan, mode geometry.Laplace) (e expansion, _ error) {
+func expand(p *problem.Problem, posterior geometry.Posterior, mode geometry.Laplace) (e expansion, _ error) {
 	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
 	theta, bounds := make([]float64, n), slices.Repeat([]domain.Domain{domain.Real}, n)
 	for j, chart := range mode.Charts {
@@ -97,7 +98,7 @@ func expand(p *problem.Problem, plan Plan, mode geometry.Laplace) (e expansion, 
 
 	// A slab with its own value held still tells only of the parameters in its arguments.
 	g := m.Graph
-	logDensity := withSlabs(p, plan, e.Charts, func(j int) graph.Node {
+	logDensity := withSlabs(p, posterior, e.Charts, func(j int) graph.Node {
 		return g.Substitute([]graph.Node{m.Params[j].LogPrior}, []graph.Node{m.Params[j].Node}, []graph.Node{g.Const(theta[j])})[0]
 	})
 	shift := make([]float64, n)
