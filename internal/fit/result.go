@@ -3,6 +3,8 @@ package fit
 import (
 	"slices"
 
+	"genbayes/internal/calibrate"
+	"genbayes/internal/fault"
 	"genbayes/internal/model"
 	"genbayes/internal/posterior"
 	"genbayes/internal/problem"
@@ -29,12 +31,23 @@ func (f Fit) summarise() Result {
 	draws := problem.Tabulate(p.Compiler, p.Model, f.Draws.Points)
 	summary := summaryRows(p, draws.Columns(), job.Sampler.Draws, calibration.SandwichSD)
 	addSelection(summary, p.Model, f.Draws.LogOdds, job.Sampler.Draws)
-	warnings := slices.Concat(f.earlyWarnings(), f.Draws.Warnings, posterior.Warnings(summary, job.Sampler.Chains), f.review(summary))
+	warnings := slices.Concat(f.earlyWarnings(), f.Draws.Warnings, posterior.Warnings(summary, job.Sampler.Chains), f.allowForSelection(f.review(summary)))
 	result := Result{Draws: draws.Values, Result: spec.Result{
 		Version: spec.Version, Job: job, LearningRate: calibration.LearningRate, Calibration: calibration, Sampler: f.Draws.Report,
 		Summary: summary, Warnings: warnings, Data: p.Frame.Report, Networks: networks(p.Model), SetAside: f.setAside(), Kernel: p.Compiler.Name(),
 	}}
 	return result.inOrder(p.Listed())
+}
+
+// allowForSelection drops the warnings that hold a posterior against the fit with no zeros. The other parameters
+// rightly move and narrow when some are dropped. Only where the sandwich wasn't used is narrowness still a likely fault.
+func (f Fit) allowForSelection(warnings []fault.Warning) []fault.Warning {
+	if sample.Spiked(f.Problem.Model) == nil {
+		return warnings
+	}
+	return slices.DeleteFunc(warnings, func(w fault.Warning) bool {
+		return w.Code == calibrate.PriorConflict && f.PriorWarnings == nil || w.Code == calibrate.Narrow && f.Calibration.Adjustment != nil
+	})
 }
 
 // inOrder returns the result with its parameters' rows and draws in that order.

@@ -115,11 +115,11 @@ const fixedRate = "fixed"
 // Run draws from a calibrated posterior.
 func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcome) (Draws, error) {
 	kind, options := s.Kind, s.Options
-	if s.Automatic && c.Method != fixedRate && approximationPays(p) {
+	centred := c.Adjustment != nil && (c.Adjustment.Penalised || c.Covariance != nil)
+	if s.Automatic && c.Method != fixedRate && approximationPays(p, centred) {
 		kind = normalGibbs()
 		options.Kind = kind.Name
 	}
-	centred := c.Adjustment != nil && (c.Adjustment.Penalised || c.Covariance != nil)
 	prepared, err := kind.Prepare(p, g, Plan{Options: options, Automatic: s.Automatic, Loss: p.Options, Rate: c.Rate, Adjustment: c.Adjustment, Centred: centred})
 	if err != nil {
 		return Draws{}, err

@@ -36,13 +36,9 @@ func jumpCost(p *problem.Problem) float64 {
 }
 
 func prepareJump(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
-	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), false); err != nil {
+	if plan, err = plan.expandAtMode(p, g); err != nil {
 		return Prepared{}, err
 	}
-	if plan.Expansion, err = expand(p, plan.posterior(p), plan.Laplace); err != nil {
-		return Prepared{}, err
-	}
-	plan.Covariance = nil
 	plan.Options.Warmup = cmp.Or(plan.Options.Warmup, new(mcmc.DefaultWarmup(nutsName, len(p.Bounds))))
 	// Its metric is never refitted, and must serve every set of included parameters.
 	plan.Options.TargetAccept = cmp.Or(plan.Options.TargetAccept, cautiousAccept)
@@ -51,12 +47,12 @@ func prepareJump(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 
 func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 	e, g := plan.Expansion, p.Model.Graph
-	posterior := selection.Posterior{Precision: e.Precision, LogDensity: withSlabs(p, plan.posterior(p), e.Charts, func(j int) graph.Node {
+	posterior := selection.Posterior{Precision: e.Precision, LogDensity: withSlabs(p, plan.posterior(p), e.Coordinates, func(j int) graph.Node {
 		param := p.Model.Params[j]
 		dropped := g.Apply(graph.Equal, param.Node, graph.Zero)
 		return g.Apply(graph.If, dropped, g.Const(math.Log1p(-param.Inclusion)), g.Shift(param.LogPrior, math.Log(param.Inclusion)))
 	})}
-	sp := geometry.NewSpace(p, e.Charts)
+	sp := e.Space(p)
 	return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 		o := plan.chainOptions(p)
 		o.Start, o.OnDraw = e.Point, watch(p, sp, index, max(1, reportInterval(p)/len(e.StandIns)), report)

@@ -9,6 +9,7 @@ import (
 	"genbayes/internal/geometry"
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
+	"genbayes/internal/loss"
 	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/selection"
@@ -51,10 +52,14 @@ const exactBudget = 1e10
 
 // approximationPays reports whether a calibrated posterior is better drawn from its normal approximation. Exact
 // draws are slow with many rows, where it is close, and with many parameters, where calibration itself rests on it.
-func approximationPays(p *problem.Problem) bool {
+// A likelihood that the sandwich has turned down is far from normal.
+func approximationPays(p *problem.Problem, centred bool) bool {
 	const usualIterations = 5000
+	if p.Simulated || p.Kind.Name == loss.Likelihood && !centred {
+		return false
+	}
 	kind := normalGibbs()
-	return kind.Needs(Request{Model: p.Model, LossOptions: p.Options}) == "" && kind.handles(p.Model) && !p.Simulated && usualIterations*jumpCost(p) > exactBudget
+	return kind.Needs(Request{Model: p.Model, LossOptions: p.Options}) == "" && kind.handles(p.Model) && usualIterations*jumpCost(p) > exactBudget
 }
 
 func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
@@ -71,21 +76,17 @@ func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (_ P
 // approximate expands the posterior where the sandwich has measured its curvature already, or else at its mode.
 func (plan Plan) approximate(p *problem.Problem, g geometry.Geometry) (expansion, error) {
 	if a := plan.Adjustment; plan.Centred {
-		charts := geometry.PlainCharts(p)
-		centre := geometry.Laplace{Charts: charts, Modes: [][]float64{geometry.Unconstrain(charts, a.Centre)}}
-		return expand(p, geometry.Posterior{Loss: a.Apply(p, a.Taylor(p)), Rate: plan.Rate}, centre)
+		posterior := geometry.Posterior{Loss: a.Apply(p, a.Taylor(p)), Rate: plan.Rate}
+		return expand(p, posterior, geometry.Coordinates{Charts: geometry.PlainCharts(p)}, a.Centre)
 	}
-	mode, err := geometry.Approximate(p, g, plan.posterior(p), false)
-	if err != nil {
-		return expansion{}, err
-	}
-	return expand(p, plan.posterior(p), mode)
+	plan, err := plan.expandAtMode(p, g)
+	return plan.Expansion, err
 }
 
 func startNormalGibbs(p *problem.Problem, plan Plan) (ChainFunc, error) {
 	const reportEvery = 100
 	e := plan.Expansion
-	sp, correction := geometry.NewSpace(p, e.Charts), slabCorrection(p, e)
+	sp, correction := e.Space(p), slabCorrection(p, e)
 	var warnings []fault.Warning
 	if e.Repaired {
 		warnings = append(warnings, fault.Warn("approximate", `The posterior is far from normal, so its normal approximation can't be trusted. Set sampler.kind to "reversible-jump", which is exact.`))

@@ -33,8 +33,8 @@ func Spiked(m *model.Model) (indices []int) {
 
 // expansion is a normal approximation of the posterior with no zeros, in which a normal stands for each slab.
 type expansion struct {
-	// Charts leave the spikes' parameters as they are, so that 0 is a value. Point is the posterior's mode in them.
-	Charts []model.Chart
+	// The coordinates leave the spikes' parameters as they are, so that 0 is a value. Point is the posterior's mode in them.
+	geometry.Coordinates
 	Point  []float64
 	Normal selection.Normal
 	// Precision is the whole approximation's, and StandIns has one for each spike.
@@ -71,7 +71,7 @@ func newStandIn(m *model.Model, j int, value func(graph.Node) float64, x float64
 }
 
 // withSlabs returns the posterior's log density in charts, with another term in the prior for each spike's slab.
-func withSlabs(p *problem.Problem, posterior geometry.Posterior, charts []model.Chart, term func(j int) graph.Node) target.Func {
+func withSlabs(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordinates, term func(j int) graph.Node) target.Func {
 	m, changed := *p.Model, *p
 	terms := make([]graph.Node, len(m.Params))
 	for j, param := range m.Params {
@@ -81,24 +81,41 @@ func withSlabs(p *problem.Problem, posterior geometry.Posterior, charts []model.
 		terms[j] = term(j)
 	}
 	m.LogPrior, changed.Model = m.Graph.Add(terms...), &m
-	return geometry.NewSpace(&changed, charts).LogDensity(posterior.Loss, posterior.Rate)
+	return c.Space(&changed).LogDensity(posterior.Loss, posterior.Rate)
 }
 
-// expand approximates the posterior around its mode.
-func expand(p *problem.Problem, posterior geometry.Posterior, mode geometry.Laplace) (e expansion, _ error) {
-	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
-	theta, bounds := make([]float64, n), slices.Repeat([]domain.Domain{domain.Real}, n)
-	for j, chart := range mode.Charts {
-		theta[j] = chart.Constrain(mode.Modes[0][j])
-	}
-	e.Charts, e.Point = slices.Clone(mode.Charts), slices.Clone(mode.Modes[0])
+// sparingSpikes returns the coordinates with no map of the spikes' parameters. The others keep theirs where they can.
+func sparingSpikes(p *problem.Problem, c geometry.Coordinates) geometry.Coordinates {
+	c.Charts = slices.Clone(c.Charts)
+	spiked := Spiked(p.Model)
 	for _, j := range spiked {
-		e.Charts[j], e.Point[j], bounds[j] = model.Chart{Domain: domain.Real}, theta[j], p.Bounds[j]
+		c.Charts[j] = model.Chart{Domain: domain.Real}
+	}
+	if c.Effects == nil {
+		return c
+	}
+	// The map of a hierarchical model's effects comes whole, and shows itself by moving a point.
+	probe := slices.Repeat([]float64{0.5}, len(c.Charts))
+	mapped := c.Space(p).Constrain(probe)
+	if slices.ContainsFunc(spiked, func(j int) bool { return mapped[j] != probe[j] }) {
+		c.Effects = nil
+	}
+	return c
+}
+
+// expand approximates the posterior around a point, at or near its mode.
+func expand(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordinates, theta []float64) (e expansion, _ error) {
+	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
+	e.Coordinates = sparingSpikes(p, c)
+	e.Point = e.Space(p).Unconstrain(theta)
+	bounds := slices.Repeat([]domain.Domain{domain.Real}, n)
+	for _, j := range spiked {
+		bounds[j] = p.Bounds[j]
 	}
 
 	// A slab with its own value held still tells only of the parameters in its arguments.
 	g := m.Graph
-	logDensity := withSlabs(p, posterior, e.Charts, func(j int) graph.Node {
+	logDensity := withSlabs(p, posterior, e.Coordinates, func(j int) graph.Node {
 		return g.Substitute([]graph.Node{m.Params[j].LogPrior}, []graph.Node{m.Params[j].Node}, []graph.Node{g.Const(theta[j])})[0]
 	})
 	shift := make([]float64, n)
@@ -120,6 +137,16 @@ func expand(p *problem.Problem, posterior geometry.Posterior, mode geometry.Lapl
 		spikes[k] = selection.Spike{Parameter: j, Domain: p.Bounds[j], LogOdds: math.Log(inclusion/(1-inclusion)) + s.AtZero}
 	}
 	return e.split(shift, spikes)
+}
+
+// expandAtMode searches for the posterior's mode, and approximates it there.
+func (plan Plan) expandAtMode(p *problem.Problem, g geometry.Geometry) (_ Plan, err error) {
+	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), false); err != nil {
+		return plan, err
+	}
+	plan.Covariance = nil // the expansion takes its place
+	plan.Expansion, err = expand(p, plan.posterior(p), plan.Coordinates, plan.Space(p).Constrain(plan.Modes[0]))
+	return plan, err
 }
 
 // split fills in Normal, after adding as much of a ridge around the point as makes the precision positive definite.
