@@ -49,10 +49,11 @@ func (e evidence) dispersionWidening(a *Adjustment, covariance *mat.SymDense) []
 			floats.AddScaled(pull, 0.5, grad)
 		}
 	}
-	mean := slices.Clone(centre)
+	mean, spread := slices.Clone(centre), make([]float64, n)
 	for j, chart := range charts {
 		if chart.OneSided() {
 			mean[j] -= covariance.At(j, j) * pull[j]
+			spread[j] = math.Sqrt(covariance.At(j, j))
 		}
 	}
 	for j := range widening {
@@ -61,7 +62,8 @@ func (e evidence) dispersionWidening(a *Adjustment, covariance *mat.SymDense) []
 		curvature := func(u []float64) float64 {
 			return energy(at(u, 1, line), nil) + energy(at(u, -1, line), nil) - 2*energy(u, nil)
 		}
-		if ratio := curvature(centre) / curvature(mean); ratio > 1 {
+		// The variance is the mean, over the dispersions, of the variance at each. Two points of quadrature give that mean.
+		if ratio := curvature(centre) * (1/curvature(at(mean, 1, spread)) + 1/curvature(at(mean, -1, spread))) / 2; ratio > 1 {
 			widening[j] = min(math.Sqrt(ratio), mostWidening)
 		}
 	}

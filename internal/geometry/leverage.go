@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/minimise"
+	"genbayes/internal/model"
 	"genbayes/internal/problem"
 )
 
@@ -29,7 +30,8 @@ func (v *Variability) WithLeverage(p *problem.Problem, at minimise.Result) *Vari
 	if v.Covariance == nil || p.Loss.Sides() != 1 || p.Simulated || size > fewParameters && size*size*p.Cost() > leverageBudget {
 		return v
 	}
-	if _, inverse := invert(v.Covariance); inverse != nil && slices.Min(v.EffectiveRows) > ampleRows*size && v.evenlySpread() {
+	// A unit that is fitted exactly has no score at all, and so shows only as a singular covariance.
+	if _, inverse := invert(v.Covariance); inverse != nil && slices.Min(v.EffectiveRows) > ampleRows*size {
 		return v
 	}
 	var whitening mat.TriDense
@@ -72,16 +74,6 @@ func blend(share float64, counts []float64, a int) float64 {
 	return math.Pow(share/math.Sqrt(counts[a])+(1-share)/math.Sqrt(pooled), -2)
 }
 
-// evenlySpread reports whether J is near a multiple of H in every parameter, as it isn't where a unit is fitted exactly.
-func (v *Variability) evenlySpread() bool {
-	const mostRatio = 100
-	ratios := make([]float64, len(v.Free))
-	for a, j := range v.Free {
-		ratios[a] = v.J.At(j, j) / v.H.At(j, j)
-	}
-	return slices.Max(ratios) < mostRatio*slices.Min(ratios)
-}
-
 // orAll caps a count, and takes the cap for one that is undefined.
 func orAll(count, all float64) float64 {
 	if count < all {
@@ -118,9 +110,15 @@ func (s unitShares) sumOfSquares(whitening mat.Matrix) *mat.SymDense {
 		directions[a] = mat.Col(nil, a, whitening)
 		single[a] = s.rise(directions[a])
 	}
-	total, part := make([]float64, size*size), make([]float64, size*size)
+	// Between a dispersion and a mean, a unit's curvature is its residual over again, and no leverage.
+	isDispersion := func(a int) bool { return model.Chart{Domain: s.p.Bounds[s.v.Free[a]]}.OneSided() }
+	total, part, zeros := make([]float64, size*size), make([]float64, size*size), make([]float64, len(roots))
 	for b := range size {
 		for a := range size {
+			column[a] = zeros
+			if isDispersion(a) != isDispersion(b) {
+				continue
+			}
 			column[a] = s.rise(floats.AddTo(make([]float64, size), directions[a], directions[b]))
 			floats.Sub(column[a], single[a])
 			floats.Sub(column[a], single[b])
