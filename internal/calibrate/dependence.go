@@ -26,7 +26,7 @@ const (
 	mostTested = 12
 )
 
-// Numbers are an identifier or a time only if their column's name says so. Most are predictors that the model left out.
+// Most columns of numbers are predictors that the model left out. Their names can say otherwise.
 var (
 	identifierName = regexp.MustCompile(`(?i)(^|[^a-z])(id|no|nr|code)$|^id($|[^a-z])|(?-i:[a-z](Id|ID)$)|subj|patient|person|participant|respondent|school|class|site|cent(re|er)|clinic|hospital|cluster|group|family|household|firm|plot|block|batch|herd|litter|animal|county|country|region|village`)
 	timeName       = regexp.MustCompile(`(?i)^t$|time|date|day|week|month|quarter|year|period|wave`)
@@ -102,9 +102,22 @@ func looksLikeTime(info table.Info) bool {
 	return info.Kind == table.Date || info.Kind == table.Number && timeName.MatchString(info.Name)
 }
 
+// numbersGroups reports whether a column holds whole numbers that come in runs, or that count many groups from 0 or 1.
+func numbersGroups(view *table.View, name string) bool {
+	const longestScale = 12 // up to here, they may as well be ratings or months
+	values, err := view.Numbers(name)
+	if err != nil || slices.ContainsFunc(values, func(x float64) bool { return x != math.Floor(x) }) {
+		return false
+	}
+	runs := slices.Compact(slices.Clone(values))
+	distinct := slices.Compact(slices.Sorted(slices.Values(runs)))
+	first, last := distinct[0], distinct[len(distinct)-1]
+	return len(distinct) == len(runs) || (first == 0 || first == 1) && last > longestScale && int(last-first)+1 == len(distinct)
+}
+
 // unitsAlong makes a series of a time whose values all differ. If it may, it makes clusters of a column whose values repeat.
 func unitsAlong(frame *table.Frame, view *table.View, info table.Info, mayCluster bool) (problem.Units, bool) {
-	isLabel := info.Kind == table.Category || info.Kind == table.Number && identifierName.MatchString(info.Name)
+	isLabel := info.Kind == table.Category || info.Kind == table.Number && mayCluster && (identifierName.MatchString(info.Name) || numbersGroups(view, info.Name))
 	if !looksLikeTime(info) && !(isLabel && mayCluster) {
 		return problem.Units{}, false
 	}

@@ -95,6 +95,7 @@ func TestUndeclaredDependenceIsWarnedOfAndIndependenceIsNot(t *testing.T) {
 	persistent := series(rand.New(rand.NewPCG(7, 8)), 150, 0.6)
 	for _, c := range []struct{ job, data, says string }{
 		{`"model": "x ~ 1"`, clusters, `data.cluster to "id"`},
+		{`"model": "x ~ 1"`, strings.NewReplacer(",id,", ",bird,", ",c", ",70").Replace(clusters), `data.cluster to "bird"`},
 		{`"model": "x ~ 1"`, persistent, `data.time to "day"`},
 		{`"model": "x ~ day"`, persistent, `data.time to "day"`},
 	} {
