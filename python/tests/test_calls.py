@@ -1,6 +1,8 @@
 import json
 import math
 import pickle
+import re
+from pathlib import Path
 
 import genbayes as gb
 import numpy as np
@@ -129,7 +131,13 @@ def test_warnings_point_at_the_callers_line():
     assert {each.filename for each in caught} == {__file__}
 
 
-def test_the_manuals_first_fit_runs(manual):
-    scope = {}
-    exec(manual("python.md", "A first fit"), scope)
-    assert scope["fit"].summary.loc["lambda", "mean"] == pytest.approx(3.5, abs=0.3)
+def test_every_snippet_of_the_manual_runs():
+    text = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    snippets, scope = re.findall(r"```python\n(.*?)```", text, re.DOTALL), {}
+    assert len(snippets) == text.count("```python") > 1
+    for snippet in snippets:
+        exec(snippet, scope)
+    least_squares = np.polyfit(scope["trial"]["dose"], scope["trial"]["response"], 1)[0]
+    assert scope["fit"].summary.loc["dose", "mean"] == pytest.approx(least_squares, abs=0.1)
+    assert scope["scores"]["difference"].idxmin() == "response ~ dose + sex"
+    assert scope["rate"].summary.loc["lambda", "mean"] == pytest.approx(3.5, abs=0.3)

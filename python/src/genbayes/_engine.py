@@ -167,7 +167,10 @@ class Engine:
     ) -> pd.DataFrame:
         """A row for each model, job or result: its cross-validated score, and its difference from the best."""
         jobs = [self.job(model.job if isinstance(model, Result) else model, data, **options) for model in models]
-        return pd.DataFrame(self._ask("compare", jobs, folds=folds, progress=progress))
+        scores = self._ask("compare", jobs, folds=folds, progress=progress)
+        for score in scores:
+            warn({**each, "message": f"{score['label']}: {each['message']}"} for each in score.pop("warnings"))
+        return pd.DataFrame(scores).set_index("label")
 
     def inspect(self, model: Model, data: Any = None, **options: Unpack[JobOptions]) -> Record:
         """What a job means, found without running it."""

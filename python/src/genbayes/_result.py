@@ -51,6 +51,11 @@ class Result:
         """A row for each scalar, by name."""
         return pd.DataFrame(self._value["summary"]).set_index("name")
 
+    @cached_property
+    def set_aside(self) -> pd.DataFrame:
+        """The rows that a robust loss gave little say, by `line`, with their `weight` from 0 to 1."""
+        return pd.DataFrame(self._value.get("setAside", []), columns=["line", "weight"])
+
     def _without_data(self) -> dict[str, Any]:
         return {**self._value, "job": {**self.job, "data": {}}}
 
@@ -65,24 +70,42 @@ class Result:
 
     def predict(
         self,
-        data: Any,
+        data: Any = None,
         *,
         kind: Literal["mean", "response"] = "mean",
         progress: Progress = True,
         **options: Unpack[DataOptions],
     ) -> pd.DataFrame:
-        """For each new row, the posterior of its expected response, or of a new response."""
+        """For each new row, the posterior of its expected response, or of a new response.
+
+        With no data it is for the fitted rows, beside their `observed` responses.
+        """
         check_names(options, DataOptions)
-        rows = self._engine._ask("predict", self._value, with_data({}, data, options), kind=kind, progress=progress)
-        return pd.DataFrame(rows, index=data.index if isinstance(data, pd.DataFrame) else None)
+        new = None if data is None else with_data({}, data, options)
+        frame = pd.json_normalize(self._engine._ask("predict", self._value, new, kind=kind, progress=progress))
+        first = ["mean", "sd", "q025", "q975"]
+        frame = frame[first + [column for column in frame if column not in first]]
+        return frame.set_axis(data.index) if isinstance(data, pd.DataFrame | pd.Series) else frame
 
-    def effects(self, *, progress: Progress = True) -> Any:
-        """For each predictor, the expected response along it, with an interval."""
-        return as_record(self._engine._ask("effects", self._value, progress=progress))
+    def effects(self, *, points: int | None = None, progress: Progress = True) -> dict[str, pd.DataFrame]:
+        """Predictor → the expected response along it, with an interval. `attrs["held"]` has the other predictors."""
+        found = self._engine._ask("effects", self._value, points=points, progress=progress)
+        return {effect["predictor"]: _effect_frame(effect) for effect in found}
 
-    def centrality(self, communities: Any = None, *, progress: Progress = True) -> pd.DataFrame:
-        """A row for each node, with columns such as `strength.mean` and `strength.q025`."""
-        nodes = self._engine._ask("centrality", self._value, communities=communities, progress=progress)
+    def centrality(
+        self, communities: Any = None, *, network: str | None = None, progress: Progress = True
+    ) -> pd.DataFrame:
+        """A row for each node, with columns such as `strength.mean`, and for two groups `difference.strength.mean`.
+
+        `communities` maps each node to its own, or each community to its nodes, or lists them in the nodes' order.
+        """
+        if isinstance(communities, pd.Series):
+            communities = communities.to_dict()
+        elif isinstance(communities, np.ndarray):
+            communities = communities.tolist()
+        nodes = self._engine._ask("centrality", self._value, communities=communities, network=network, progress=progress)
+        for node in nodes:
+            node["groups"] = {group.pop("group"): group for group in node.get("groups", [])}
         return pd.json_normalize(nodes).set_index("node")
 
     def rank_edges(self, *, top: int | None = None, name: str | None = None) -> pd.DataFrame:
@@ -101,9 +124,15 @@ class Result:
         rows = rows.reshape(-1, 1) if rows.ndim < 2 else rows
         return Record(self._engine._ask("influence", self._value, rows, progress=progress))
 
-    def row_influence(self, *, progress: Progress = True) -> pd.DataFrame:
-        """How far each used row moves the posterior, and its term of the loss."""
-        return pd.DataFrame(self._engine._ask("rowInfluence", self._value, progress=progress))
+    def row_influence(self, *, by: Literal["row", "cluster"] = "row", progress: Progress = True) -> pd.DataFrame:
+        """How far each used row, or each cluster, moves the posterior, and its term of the loss."""
+        if by not in ("row", "cluster"):
+            raise GenbayesError("job", f'by must be "row" or "cluster", not {by!r}.')
+        if by == "cluster" and "cluster" not in self.job["data"]:
+            raise GenbayesError("job", "This fit has no clusters. Name their column as cluster= in fit.")
+        rows = self._engine._ask("rowInfluence", self._value, progress=progress)
+        clusters = rows.pop("clusters", None)
+        return pd.DataFrame(clusters).set_index("cluster") if by == "cluster" else pd.DataFrame(rows)
 
     def to_arviz(self) -> Any:
         """An `InferenceData` under ArviZ 0.x, and a `DataTree` under 1.x."""
@@ -148,6 +177,14 @@ class Result:
                 draft.replace(target)
         except OSError as error:
             raise GenbayesError("file", f"The result can't be written to {path}: {error.strerror}.") from error
+
+
+def _effect_frame(effect: Mapping[str, Any]) -> pd.DataFrame:
+    at = pd.Index(effect.get("labels", effect["at"]), name=effect["predictor"])
+    columns = {key: effect[key] for key in ("mean", "q025", "q975")}
+    frame = pd.DataFrame(columns, index=pd.DatetimeIndex(at) if effect["kind"] == "date" else at)
+    frame.attrs.update(response=effect["response"], held=effect["held"])
+    return frame
 
 
 class Demo:
