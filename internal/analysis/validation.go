@@ -28,6 +28,8 @@ type validation struct {
 type candidate struct {
 	problem.Dataset
 	job spec.Job
+	// loss names the job's loss in its label.
+	loss string
 	// rows gives each of the shared lines its place among the frame's.
 	rows []int
 	// scales says, for each of the observed columns, where it is among this job's data and how to reach its scale.
@@ -65,15 +67,20 @@ func newValidation(c Call, text json.RawMessage) (v validation, err error) {
 	v.call = c
 	for j, in := range inputs {
 		d, err := problem.Load(in)
-		if err == nil {
-			_, err = fit.Resolve(in.Job, d.Model)
+		if err != nil {
+			return v, ofJob(j, err)
 		}
+		resolved, err := fit.Resolve(in.Job, d.Model)
 		if err != nil {
 			return v, ofJob(j, err)
 		}
 		// Predictions need fewer draws than a whole posterior does.
 		in.Job.Sampler.Chains = cmp.Or(in.Job.Sampler.Chains, 1)
-		v.candidates = append(v.candidates, candidate{Dataset: d, job: in.Job})
+		loss := resolved.Loss.Name
+		if in.Job.Loss.Kind == "robust" {
+			loss = in.Job.Loss.Kind
+		}
+		v.candidates = append(v.candidates, candidate{Dataset: d, job: in.Job, loss: loss})
 	}
 	if err := v.shareLines(); err != nil {
 		return v, err
@@ -118,7 +125,7 @@ func labelsOf(candidates []candidate) []string {
 			dispersion = "dispersion " + m.Dispersion
 		}
 		models, families = append(models, cmp.Or(m.Formula, m.Name, "own model")), append(families, family)
-		dispersions, losses = append(dispersions, dispersion), append(losses, c.job.Loss.Kind)
+		dispersions, losses = append(dispersions, dispersion), append(losses, c.loss)
 	}
 	labels := slices.Clone(models)
 	for _, details := range [][]string{families, dispersions, losses} {

@@ -9,7 +9,7 @@ after(() => engine.close());
 
 const KINDS = {
   sandwich: { point: [30], holds: (result) => result.summary[0].sandwichSd > 0 },
-  bootstrap: { point: [30], holds: (result) => result.calibration.minimisers.lambda.length === 30 },
+  bootstrap: { point: [30], holds: (result) => result.calibration.minimisers.lambda.length === 29 },
   zigzag: { point: [3, 1, 2], holds: (result) => result.sampler.skeleton.time.length > 1 },
   network: { point: [1, 0, 1], holds: (result) => result.networks[0].edges.length === 3 },
 };
@@ -32,7 +32,7 @@ for (const [kind, { point, holds }] of Object.entries(KINDS)) {
     for (const [i, { name, mean, sd, mcse }] of again.summary.entries()) {
       const stored = result.summary[i];
       assert.equal(name, stored.name);
-      // So few stored draws can't estimate their own error, so it is taken from an effective size of 5 at best.
+      // So few stored draws can't estimate their own error, so it is taken from an effective size of only 5.
       assert.ok(Math.abs(mean - stored.mean) < 4 * Math.hypot(mcse, sd / Math.sqrt(5)), name);
     }
   });

@@ -1,9 +1,8 @@
 import cmdstanpy
+import genbayes as gb
 import numpy as np
 import pandas as pd
 import pytest
-
-import genbayes as gb
 
 DOSES = ["low", "middle", "high"]
 BAYES = {"loss": "likelihood", "learning_rate": 1}

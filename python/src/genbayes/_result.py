@@ -103,7 +103,9 @@ class Result:
             communities = communities.to_dict()
         elif isinstance(communities, np.ndarray):
             communities = communities.tolist()
-        nodes = self._engine._ask("centrality", self._value, communities=communities, network=network, progress=progress)
+        nodes = self._engine._ask(
+            "centrality", self._value, communities=communities, network=network, progress=progress
+        )
         for node in nodes:
             node["groups"] = {group.pop("group"): group for group in node.get("groups", [])}
         return pd.json_normalize(nodes).set_index("node")
