@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
-import { publish, root } from "./files.js";
+import { publish, root, wasmExecPath } from "./files.js";
 
 async function bundle(entry: string, options: BuildOptions): Promise<string> {
   const common = { absWorkingDir: root, bundle: true, target: "es2022", legalComments: "none" } as const;
@@ -34,3 +34,10 @@ const apiApart: Plugin = {
 };
 const bridge = await bundle("js/src/bridge/main.ts", { format: "esm", platform: "node", plugins: [apiApart] });
 publish(join(root, "dist/bridge.js"), bridge);
+
+const forR = await bundle("js/src/v8/main.ts", {
+  format: "iife",
+  minify: true,
+  alias: { "go:wasm_exec": wasmExecPath() },
+});
+publish(join(root, "dist/v8.js"), forR);

@@ -1,0 +1,60 @@
+# The engine, in a V8 context that starts with the first call. js/src/v8/main.ts is the other end.
+
+session <- new.env(parent = emptyenv())
+
+built_file <- function(name) {
+  path <- system.file("engine", name, package = "genbayes")
+  if (!nzchar(path)) fail("load", "This copy of genbayes has no engine. Install the package that `make package-r` builds.")
+  path
+}
+
+send_blocks <- function(context, blocks) {
+  for (block in blocks) {
+    context$assign("block", block)
+    context$eval("genbayes.blocks.push(block); block = undefined")
+  }
+}
+
+start_context <- function() {
+  context <- V8::v8()
+  if (context$eval("typeof WebAssembly") != "object") {
+    fail("load", "The V8 package was built without WebAssembly, which genbayes needs.")
+  }
+  context$source(built_file("v8.js"))
+  send_blocks(context, list(read_file(built_file("genbayes.wasm"), "engine")))
+  context$eval("genbayes.start()", await = TRUE)
+  context
+}
+
+# R must not jump out of V8 or leave half a message in it, so interrupts wait for must_stop().
+exchange <- function(blocks) {
+  suspendInterrupts({
+    context <- session$context %||% start_context()
+    session$context <- NULL # a failure of V8 itself leaves none
+    send_blocks(context, blocks)
+    reply <- list(json = context$eval("genbayes.call()", await = TRUE), bytes = context$get("genbayes.numbers()"))
+    session$context <- context
+    reply
+  })
+}
+
+# Calls the API by name. `options` is the last argument of an engine's method.
+call_engine <- function(method, ..., options = list(), progress = FALSE) {
+  blocks <- encode(list(method = method, args = list(...), options = without_nulls(options)))
+  reply <- watching(progress, exchange(blocks))
+  answer <- decode(reply$json, reply$bytes)
+  if (!is.null(answer$fault)) raise_fault(answer$fault)
+  answer$value
+}
+
+# A call whose answer may hold warnings.
+ask_engine <- function(...) {
+  value <- call_engine(...)
+  raise_warnings(value[["warnings"]])
+  value
+}
+
+gb_close <- function() {
+  session$context <- NULL
+  invisible()
+}

@@ -1,0 +1,62 @@
+# Values between R and the API: JSON, with the numbers apart as binary. js/src/v8/wire.ts is the other end.
+
+mark_key <- "\001"
+
+marked <- function(kind, ...) c(stats::setNames(list(kind), mark_key), list(...))
+
+# Text that is JSON already.
+verbatim <- function(text) structure(text, class = "json")
+
+# Numbers that cross as binary.
+doubles <- function(values) structure(list(values), class = "genbayes_doubles")
+
+# The raw vectors of a message, with its JSON last. A vector of one is a scalar: write list(x) for an array.
+encode <- function(message) {
+  blocks <- list()
+  block <- function(kind, bytes, ...) {
+    blocks[[length(blocks) + 1]] <<- bytes
+    marked(kind, block = length(blocks) - 1L, ...)
+  }
+  column <- function(cells) {
+    if (is.double(cells)) return(block("doubles", writeBin(as.vector(cells), raw())))
+    labels <- if (is.logical(cells)) c(FALSE, TRUE) else levels(cells)
+    block("labels", writeBin(as.integer(cells) + is.logical(cells), raw()), labels = I(labels))
+  }
+  convert <- function(value) {
+    if (is.null(value) || inherits(value, "json")) return(value)
+    if (is.raw(value)) return(block("bytes", value))
+    if (inherits(value, "genbayes_doubles")) return(column(value[[1]]))
+    if (is.data.frame(value)) return(lapply(value, column))
+    if (is.list(value) || length(value) != 1) return(lapply(value, convert))
+    encode_scalar(value)
+  }
+  json <- jsonlite::toJSON(convert(message), auto_unbox = TRUE, null = "null", json_verbatim = TRUE)
+  c(blocks, list(charToRaw(enc2utf8(json))))
+}
+
+# jsonlite would round a double to 15 digits.
+encode_scalar <- function(value) {
+  if (is.na(value) || is.infinite(value)) fail("job", "An option or a parameter is missing or infinite.")
+  if (is.numeric(value)) verbatim(sprintf("%.17g", as.double(value))) else as.vector(value)
+}
+
+decode <- function(json, bytes) {
+  numbers <- readBin(bytes, "double", length(bytes) / 8)
+  numbers[is.nan(numbers)] <- NA
+  convert <- function(value) {
+    if (!is.list(value)) return(value)
+    switch(value[[mark_key]] %||% "list",
+      doubles = numbers[value$at + seq_len(value$length)],
+      vector = unlist(replace(value$items, lengths(value$items) == 0, NA)),
+      rows = list2DF(lapply(value$columns, convert), value$length),
+      list = lapply(value, convert)
+    )
+  }
+  convert(jsonlite::parse_json(json))
+}
+
+# Decodes a file's text for js/src/v8/globals.ts, which has only UTF-8 of its own.
+code_points <- function(bytes, encoding) {
+  utf32 <- iconv(list(as.raw(bytes)), encoding, "UTF-32LE", sub = "", toRaw = TRUE)[[1]]
+  list(readBin(utf32, "integer", length(utf32) / 4, endian = "little"))
+}
