@@ -3,7 +3,7 @@
 R_BUILD  = $(CURDIR)/build/r
 WITH_R   = . '$(R_BUILD)/env' &&
 R_SOURCE = build/packages/genbayes_*.tar.gz
-R_ENGINE = dist/v8.js dist/standalone.js build/site/genbayes.wasm build/site/licences.txt
+R_ENGINE = dist/v8.js dist/standalone.js build/site/licences.txt
 
 .PHONY: r-tools stage-r package-r install-r lint-r test-r
 
@@ -16,6 +16,7 @@ stage-r: build r-tools
 	cp -R r build/r/genbayes
 	mkdir -p build/r/genbayes/inst/engine build/packages
 	cp $(R_ENGINE) build/r/genbayes/inst/engine
+	gzip -nc build/site/genbayes.wasm > build/r/genbayes/inst/engine/genbayes.wasm.gz
 	sed "s/^Version:.*/Version: $$(node -p 'require("./package.json").version')/" r/DESCRIPTION > build/r/genbayes/DESCRIPTION
 
 ## package-r: the R source package, in build/packages

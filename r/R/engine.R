@@ -21,7 +21,7 @@ start_context <- function() {
     fail("load", "The V8 package was built without WebAssembly, which genbayes needs.")
   }
   context$source(built_file("v8.js"))
-  send_blocks(context, list(read_file(built_file("genbayes.wasm"), "engine")))
+  send_blocks(context, list(memDecompress(read_file(built_file("genbayes.wasm.gz"), "engine"), "gzip")))
   context$eval("genbayes.start()", await = TRUE)
   context
 }

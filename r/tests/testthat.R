@@ -1,0 +1,4 @@
+library(testthat)
+library(genbayes)
+
+test_check("genbayes")
