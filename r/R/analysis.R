@@ -71,5 +71,6 @@ gb_influence <- function(fit, points, progress = default_progress()) {
 }
 
 gb_row_influence <- function(fit, progress = default_progress()) {
-  by_fitted_row(fit, list2DF(call_engine("rowInfluence", as_result(fit), progress = progress)), "lines")
+  value <- call_engine("rowInfluence", as_result(fit), progress = progress)
+  structure(by_fitted_row(fit, list2DF(value[names(value) != "clusters"]), "lines"), clusters = value$clusters)
 }

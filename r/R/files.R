@@ -73,8 +73,12 @@ gb_save <- function(fit, path, title = "A genbayes fit") {
 }
 
 gb_demo <- function(fit, height = 800, title = "A genbayes fit") {
-  page <- gsub("\"", "&quot;", gsub("&", "&amp;", gb_export(fit, "html", title), fixed = TRUE), fixed = TRUE)
-  frame <- paste0("<iframe title=\"A Bayesian fit\" width=\"100%\" height=\"", as.integer(height), "\" style=\"border: 0\"")
-  # As a raw block, Pandoc passes it on unread. Its line breaks are escaped so that none can end the block.
-  knitr::raw_block(paste0(frame, " srcdoc=\"", gsub("\n", "&#10;", page, fixed = TRUE), "\"></iframe>"), "html")
+  page <- gb_export(fit, "html", title)
+  # R is very slow to search long text by character. No line break is left to end the block.
+  escapes <- c("&" = "&amp;", "\"" = "&quot;", "\n" = "&#10;")
+  for (special in names(escapes)) page <- gsub(special, escapes[[special]], page, fixed = TRUE, useBytes = TRUE)
+  Encoding(page) <- "UTF-8"
+  frame <- sprintf("<iframe title=\"A Bayesian fit\" width=\"100%%\" height=\"%.0f\" style=\"border: 0\"", height)
+  # As a raw block, Pandoc passes it on unread.
+  knitr::asis_output(paste0("\n```{=html}\n", frame, " srcdoc=\"", page, "\"></iframe>\n```\n"))
 }

@@ -29,6 +29,7 @@ as_fit <- function(answer, data = list(table = if (!is.null(answer$table)) verba
   fit <- answer$fields
   names(fit)[names(fit) == "learningRate"] <- "learning_rate"
   fit$job <- jsonlite::parse_json(answer$job)
+  fit$job$model <- model_spec(fit$job$model)
   fit$job$data <- merged(fit$job$data, without_nulls(data[intersect(c("table", "bytes"), names(data))]))
   variables <- fit$summary$name
   rownames(fit$summary) <- variables
@@ -41,7 +42,7 @@ as_fit <- function(answer, data = list(table = if (!is.null(answer$table)) verba
 as_result <- function(fit, with_data = TRUE, with_draws = TRUE) {
   check_fit(fit)
   job <- fit$job
-  if (!with_data) job$data <- verbatim("{}")
+  if (!with_data) job$data <- as_object(job$data[setdiff(names(job$data), data_sources)] %||% list())
   draws <- if (with_draws) doubles(fit$draws)
   marked("result", rest = attr(fit, "json"), job = job, draws = draws, chains = ncol(fit$draws))
 }

@@ -1,9 +1,6 @@
 # R's usual questions of a fitted model.
 
 print.genbayes <- function(x, ...) {
-  if (!is.null(x$job$model$formula)) {
-    cat("Formula        ", x$job$model$formula, "\nFamily         ", x$job$model$family, "\n", sep = "")
-  }
   cat(call_engine("summaryText", as_result(x, with_data = FALSE, with_draws = FALSE)))
   for (message in x$warnings$message) writeLines(c("", strwrap(paste("Warning:", message), exdent = 2)))
   invisible(x)

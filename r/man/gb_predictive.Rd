@@ -26,7 +26,8 @@ gb_compare(models, data = NULL, ..., folds = NULL, progress = default_progress()
 }
 \value{
 The first two give a list with the JavaScript API's names. \code{gb_row_influence()} gives each row's \code{size}, in posterior
-standard deviations, and its \code{loss}. \code{gb_compare()} gives each model's \code{score} (lower is better), its
+standard deviations, and its \code{loss}. Under \code{cluster}, its attribute \code{clusters} has the same for each cluster.
+\code{gb_compare()} gives each model's \code{score} (lower is better), its
 \code{difference} from the best, and that difference's \code{standardError}.
 }
 \examples{

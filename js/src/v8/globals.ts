@@ -11,7 +11,9 @@ const print = console.log;
 
 Object.assign(globalThis, {
   TextEncoder: Encoder,
-  TextDecoder: decoderWith((bytes, encoding) => String.fromCodePoint(...callR<number[]>("code_points", { bytes, encoding }))),
+  TextDecoder: decoderWith((bytes, encoding) =>
+    String.fromCodePoint(...callR<number[]>("code_points", { bytes, encoding })),
+  ),
   atob,
   btoa,
   performance: { now: Date.now },

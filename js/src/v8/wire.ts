@@ -93,7 +93,8 @@ export function toR(message: unknown): { json: string; numbers: Float64Array } {
     if (list.length === 0) return [];
     if (holds("number")) return numbers(list.map((item) => (item ?? Number.NaN) as number));
     if (holds("string") || holds("boolean")) return { [MARK]: "vector", items: list };
-    if (list.every(isObject)) return { [MARK]: "rows", length: list.length, columns: Object.fromEntries(columns(list)) };
+    if (list.every(isObject))
+      return { [MARK]: "rows", length: list.length, columns: Object.fromEntries(columns(list)) };
     return list.map(convert);
   }
 

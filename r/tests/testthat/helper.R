@@ -17,7 +17,7 @@ expect_near <- function(fit, classical, sds = 0.5) {
 }
 
 poisson_model <- "
-  data count : int(0, inf)
+  data count : count
   param rate : positive ~ exponential(0.1)
   report none = exp(-rate)
   count ~ poisson(rate)

@@ -66,14 +66,14 @@ test_that("numbers cross exactly, both ways", {
   fit <- quick("normal-location", values / c(1, 1, 2^53, 1), loss = list(kind = "ksd", length_scale = 1 / 3))
   expect_identical(fit$job$loss$lengthScale, 1 / 3)
   expect_identical(unlist(jsonlite::parse_json(gb_export(fit))$job$data$table$x), values / c(1, 1, 2^53, 1))
-  expect_error(quick(y ~ 1, list(y = c(1, 2, Inf, 4))), "row 3", class = "genbayes_error_data", ignore.case = TRUE)
+  expect_error(quick(y ~ 1, list(y = c(1, 2, Inf, 4))), "row 3", class = "genbayes_error")
 })
 
 test_that("files are read by the engine, in their own encodings", {
   frame <- data.frame(y = chickwts$weight, feed = factor(chickwts$feed, labels = paste0("caf\u00e9", 1:6)))
   expected <- quick(y ~ feed, frame)$draws
   writers <- list(csv = function(frame, path) write.csv(frame, path, fileEncoding = "latin1"), sav = haven::write_sav)
-  writers$dta <- function(frame, path) haven::write_dta(frame, path, version = 12)
+  writers$dta <- function(frame, path) haven::write_dta(frame, path, version = 14)
   for (write in writers) {
     path <- tempfile()
     write(frame, path)

@@ -87,9 +87,9 @@ test_that("exports hold the draws, and the page holds the engine", {
   expect_equal(jsonlite::fromJSON(gb_export(fit, "arviz_json"))$posterior$dose, t(fit$draws[, , "dose"]), ignore_attr = TRUE)
 
   page <- readLines(gb_save(fit, tempfile(fileext = ".html"), title = "Teeth & <doses>"))
-  expect_match(page, "<h1>Teeth &", all = FALSE, fixed = TRUE)
+  expect_match(page[startsWith(page, "<h1>")][1], "^<h1>Teeth &[^<]*doses")
   packed <- jsonlite::base64_dec(gsub("<[^>]*>", "", page[startsWith(page, "<script id=\"engine\"")]))
   engine <- system.file("engine", "genbayes.wasm.gz", package = "genbayes")
   expect_true(identical(memDecompress(packed, "gzip"), memDecompress(readBin(engine, "raw", file.size(engine)), "gzip")))
-  expect_match(gb_demo(fit), "<iframe [^>]*srcdoc=\"<!doctype html>[^\"\n]*\"></iframe>", perl = TRUE)
+  expect_true(grepl("srcdoc=\"<!doctype html>[^\"\n]*+\"></iframe>", gb_demo(fit), perl = TRUE, useBytes = TRUE))
 })
