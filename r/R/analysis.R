@@ -2,7 +2,7 @@
 
 predict.genbayes <- function(object, newdata = NULL, kind = c("mean", "response"), type = "response", ...,
                              progress = default_progress()) {
-  if (!identical(type, "response")) fail("job", "Predictions are on the response's scale, so type must be \"response\".")
+  if (!identical(type, "response")) fail("job", "Predictions are on the response's scale: type must be \"response\".")
   options <- check_options(list(...), data_options)
   frame <- if (!is.null(newdata) && !is_file_data(newdata)) as_frame(newdata)
   source <- if (!is.null(frame)) new_rows(object, frame) else if (!is.null(newdata)) file_source(newdata)

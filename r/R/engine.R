@@ -4,7 +4,7 @@ session <- new.env(parent = emptyenv())
 
 built_file <- function(name) {
   path <- system.file("engine", name, package = "genbayes")
-  if (!nzchar(path)) fail("load", "This copy of genbayes has no engine. Install the package that `make package-r` builds.")
+  if (!nzchar(path)) fail("load", "This genbayes has no engine. Install what `make package-r` builds.")
   path
 }
 

@@ -37,7 +37,8 @@ read_job <- function(path) {
   }
   beside <- function(name) if (grepl("^([/~\\\\]|[A-Za-z]:)", name)) name else file.path(dirname(path), name)
   if (is.list(job$model) && !is.null(job$model$path)) {
-    job$model <- without_nulls(merged(job$model, list(source = read_text(beside(job$model$path), "model"), path = NULL)))
+    job$model$source <- read_text(beside(job$model$path), "model")
+    job$model$path <- NULL
   }
   if (is.list(job$data) && !is.null(job$data$path)) {
     job$data <- with_data(job$data, list(bytes = read_file(beside(job$data$path), "data")), list())

@@ -2,7 +2,7 @@
 
 term_functions <- c("~", "+", "-", "*", ":", "/", "^", "(", "|", "%in%", "factor", "as.factor", "relevel")
 
-formula_text <- function(formula) gsub("\\s{2,}(?=([^`\"]*[`\"][^`\"]*[`\"])*[^`\"]*$)", " ", deparse1(formula), perl = TRUE)
+formula_text <- function(formula) paste(trimws(deparse(formula, width.cutoff = 500)), collapse = " ")
 
 # The names that stand as terms, and not within arithmetic.
 bare_names <- function(expression) {

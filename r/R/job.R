@@ -57,6 +57,8 @@ starting_job <- function(model) {
   job <- if (!is_whole_job(model)) list(model = model) else if (is_string(model)) read_job(model) else model
   if (inherits(job, "genbayes")) job <- job$job
   job$model <- model_spec(job$model)
+  table <- job$data[["table"]]
+  if (is.data.frame(table)) job$data <- with_data(job$data, table_source(as_frame(table)), list())
   job
 }
 
@@ -64,7 +66,8 @@ starting_job <- function(model) {
 with_data <- function(spec, source, options) {
   if (length(source) > 0) spec <- spec[setdiff(names(spec), data_sources)]
   given <- picked(options, data_options)
-  for (key in intersect(c("columns", "transform", "levels"), names(given))) given[[key]] <- lapply(given[[key]], as_array)
+  listing <- intersect(c("columns", "transform", "levels"), names(given))
+  given[listing] <- lapply(given[listing], lapply, as_array)
   given$missingCodes <- as_array(given$missingCodes)
   levels <- Reduce(merged, list(source[["levels"]], spec[["levels"]], given[["levels"]]))
   spec <- Reduce(merged, list(spec, source, given, list(levels = levels)))

@@ -42,7 +42,7 @@ chosen_names <- function(fit, pars) {
     found <- rows$name[rows$name == par | rows$label == par]
     if (length(found) == 0) found <- rows$name[startsWith(rows$name, paste0(par, "["))]
     if (length(found) == 0) {
-      fail("job", "The fit has no parameter ", quoted(par), ". Its first are: ", toString(utils::head(rows$name, 10)), ".")
+      fail("job", "The fit has no parameter ", quoted(par), ". It has: ", toString(rows$name, width = 200))
     }
     found
   }))

@@ -58,14 +58,14 @@ plot_intervals <- function(rows) {
   graphics::abline(v = 0, col = "grey70", lty = 2)
   graphics::segments(rows$q025, at, rows$q975, at, col = colours[["blue"]], lwd = 2)
   graphics::points(rows$mean, at, pch = 19, col = colours[["blue"]])
-  graphics::mtext(rows$label, side = 2, line = 0.5, at = at, las = 1, cex = graphics::par("cex") * min(1, 25 / nrow(rows)))
+  size <- graphics::par("cex") * min(1, 25 / nrow(rows))
+  graphics::mtext(rows$label, side = 2, line = 0.5, at = at, las = 1, cex = size)
 }
 
 plot_effects <- function(effects, predictors) {
   predictors <- predictors %||% first_of(names(effects), most_effects)
-  if (length(predictors) == 0 || !all(predictors %in% names(effects))) {
-    fail("job", "The predictors that can be drawn are: ", if (length(effects) > 0) toString(names(effects)) else "none", ".")
-  }
+  if (length(effects) == 0) fail("job", "The fit has no predictors.")
+  if (!all(predictors %in% names(effects))) fail("job", "The fit's predictors are: ", toString(names(effects)), ".")
   shape <- rev(grDevices::n2mfrow(min(length(predictors), most_effects)))
   old <- panels(shape[1], shape[2], c(3.5, 3.5, 1, 1))
   on.exit(graphics::par(old))
@@ -107,8 +107,9 @@ plot_network <- function(weights) {
     col = paste0(colours[ifelse(weights[ends] > 0, "blue", "red")], "B0")
   )
   graphics::points(x, y, pch = 21, bg = "white", cex = min(2, 50 / length(nodes)))
+  size <- min(0.9, 30 / length(nodes))
   for (i in seq_along(nodes)) {
-    graphics::text(1.08 * x[i], 1.08 * y[i], nodes[i], adj = (1 - c(x[i], y[i])) / 2, cex = min(0.9, 30 / length(nodes)))
+    graphics::text(1.08 * x[i], 1.08 * y[i], nodes[i], adj = (1 - c(x[i], y[i])) / 2, cex = size)
   }
   key <- sprintf("Blue edges are positive, and red negative. The widest is %.2g in size.", strongest)
   graphics::mtext(if (nrow(ends) > 0) key else "No edge is likely enough to draw.", side = 1, line = 0.5, cex = 0.8)

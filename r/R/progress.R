@@ -14,7 +14,9 @@ watching <- function(progress, call) {
     bar$clear()
     session$listener <- session$stopped_by <- NULL
   })
-  session$listener <- if (is.function(progress)) progress else if (progress) bar$show else function(...) NULL
+  session$listener <- function(phase, fraction, warnings) {
+    if (is.function(progress)) progress(phase, fraction) else if (progress) bar$show(phase, fraction, warnings)
+  }
   force(call)
   if (inherits(session$stopped_by, "interrupt")) {
     signalCondition(session$stopped_by)
@@ -25,7 +27,7 @@ watching <- function(progress, call) {
 }
 
 # No jump may pass through V8, not even one to the caller's handler of a message, so the return overrides any.
-must_stop <- function(phase, fraction) {
+must_stop <- function(phase, fraction, warnings) {
   stopped_by <- condition_of("error", "stopped", "The call was stopped by its progress function.")
   on.exit({
     session$stopped_by <- session$stopped_by %||% stopped_by
@@ -34,7 +36,7 @@ must_stop <- function(phase, fraction) {
   stopped_by <- tryCatch(
     allowInterrupts({
       Sys.sleep(0) # takes a waiting interrupt
-      session$listener(phase, fraction)
+      session$listener(phase, fraction, unlist(warnings))
       NULL
     }),
     interrupt = identity,
@@ -45,13 +47,20 @@ must_stop <- function(phase, fraction) {
 progress_bar <- function() {
   started <- proc.time()[["elapsed"]]
   shown <- ""
+  told <- character()
   draw <- function(line) {
     if (line != shown) cat("\r", formatC(line, width = -nchar(shown)), if (line == "") "\r", sep = "", file = stderr())
     shown <<- line
   }
   list(
-    show = function(phase, fraction) {
+    show = function(phase, fraction, warnings) {
       if (proc.time()[["elapsed"]] - started < quiet_seconds) return()
+      # These may be a reason to stop. They are raised with the rest when the call ends.
+      for (warning in setdiff(warnings, told)) {
+        draw("")
+        cat("Warning: ", warning, "\n", sep = "", file = stderr())
+      }
+      told <<- warnings
       filled <- strrep("=", round(bar_width * fraction))
       draw(sprintf("%-10s[%s] %3.0f%%", phase, formatC(filled, width = -bar_width), floor(100 * fraction)))
     },

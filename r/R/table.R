@@ -18,7 +18,8 @@ as_frame <- function(data) {
   rows <- vapply(data, NROW, 1)
   uneven <- which(rows != rows[1])[1]
   if (!is.na(uneven)) {
-    fail("data", quoted(names(data)[uneven]), " has ", rows[uneven], " rows, but ", quoted(names(data)[1]), " has ", rows[1], ".")
+    sizes <- sprintf("\"%s\" has %.0f rows", names(data), rows)
+    fail("data", sizes[uneven], ", but ", sizes[1], ".")
   }
   structure(data, class = "data.frame", row.names = seq_len(rows[1]))
 }
@@ -46,7 +47,7 @@ split_matrix <- function(name, cells) {
 # addNA() makes a level of the missing values.
 level_names <- function(cells) replace(levels(cells), is.na(levels(cells)), "<NA>")
 
-# Doubles, logicals or a factor, which is all that encode() sends.
+# Doubles, logicals, text or a factor, which is all that encode() sends.
 plain_column <- function(cells, name) {
   if (is.factor(cells)) return(structure(as.integer(cells), levels = level_names(cells), class = "factor"))
   if (is.logical(cells)) return(as.vector(cells))
@@ -55,8 +56,7 @@ plain_column <- function(cells, name) {
   if (!is.atomic(cells) || is.complex(cells)) {
     fail("data", "Column ", quoted(name), " is of type ", typeof(cells), ". Leave it out, or make it numbers or text.")
   }
-  text <- as.character(cells)
-  factor(text, unique(text))
+  as.character(cells)
 }
 
 # SPSS's declared missing values become NA. As in a .sav file, labels count only if every value has one.

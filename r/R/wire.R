@@ -10,28 +10,31 @@ verbatim <- function(text) structure(text, class = "json")
 # Numbers that cross as binary.
 doubles <- function(values) structure(list(values), class = "genbayes_doubles")
 
-# The raw vectors of a message, with its JSON last. A vector of one is a scalar: write list(x) for an array.
+# The raw vectors of a message, with its JSON last.
 encode <- function(message) {
   blocks <- list()
   block <- function(kind, bytes, ...) {
     blocks[[length(blocks) + 1]] <<- bytes
     marked(kind, block = length(blocks) - 1L, ...)
   }
-  column <- function(cells) {
-    if (is.double(cells)) return(block("doubles", writeBin(as.vector(cells), raw())))
-    labels <- if (is.logical(cells)) c(FALSE, TRUE) else levels(cells)
-    block("labels", writeBin(as.integer(cells) + is.logical(cells), raw()), labels = I(labels))
-  }
-  convert <- function(value) {
-    if (is.null(value) || inherits(value, "json")) return(value)
-    if (is.raw(value)) return(block("bytes", value))
-    if (inherits(value, "genbayes_doubles")) return(column(value[[1]]))
-    if (is.data.frame(value)) return(lapply(value, column))
-    if (is.list(value) || length(value) != 1) return(lapply(value, convert))
-    encode_scalar(value)
-  }
-  json <- jsonlite::toJSON(convert(message), auto_unbox = TRUE, null = "null", json_verbatim = TRUE)
+  json <- jsonlite::toJSON(encode_value(message, block), auto_unbox = TRUE, null = "null", json_verbatim = TRUE)
   c(blocks, list(charToRaw(enc2utf8(json))))
+}
+
+# A vector of one is a scalar: write list(x) for an array.
+encode_value <- function(value, block) {
+  if (is.null(value) || inherits(value, "json")) return(value)
+  if (is.raw(value)) return(block("bytes", value))
+  if (inherits(value, "genbayes_doubles")) return(encode_column(value[[1]], block))
+  if (is.data.frame(value)) return(lapply(value, encode_column, block))
+  if (is.list(value) || length(value) != 1) lapply(value, encode_value, block) else encode_scalar(value)
+}
+
+encode_column <- function(cells, block) {
+  if (is.double(cells)) return(block("doubles", writeBin(as.vector(cells), raw())))
+  labels <- if (is.factor(cells)) levels(cells) else unique(cells)
+  codes <- if (is.factor(cells)) as.integer(cells) else match(cells, labels)
+  block("labels", writeBin(codes, raw()), labels = I(labels))
 }
 
 # jsonlite would round a double to 15 digits.

@@ -21,7 +21,8 @@ type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 let engineBytes: Uint8Array;
 let engine: Engine;
-let progress: api.Progress;
+const noProgress = () => ({ phase: "prepare", fraction: 0, warnings: [] as string[] });
+let progress = noProgress();
 
 const functions = {
   ...api,
@@ -35,9 +36,9 @@ async function answer({ method, args, options }: Call): Promise<unknown> {
   if (functions[method]) return functions[method](...args);
   const call = (engine as unknown as Methods)[method];
   if (!call) throw new GenbayesError("job", `The engine has no call "${method}".`);
-  progress = { phase: "prepare", fraction: 0 };
-  const onProgress = ({ phase, fraction }: api.Progress) => {
-    progress = { phase, fraction };
+  progress = noProgress();
+  const onProgress = ({ phase, fraction, warnings = [] }: api.Progress) => {
+    progress = { phase, fraction, warnings: progress.warnings.concat(warnings.map(({ message }) => message)) };
   };
   const value = await call(...args, { ...options, onProgress });
   return method === "fit" ? resultForR(value as api.Result, false) : value;

@@ -14,7 +14,7 @@ test_that("calls on a model match the Poisson's closed forms", {
 test_that("the loss is auto unless the model or a whole job says otherwise", {
   expect_identical(quick("poisson", counts)$job$loss$kind, "likelihood")
   expect_identical(quick(paste("loss dfd", poisson_model), counts)$job$loss$kind, "dfd")
-  expect_identical(quick(list(model = "poisson"), counts)$job$loss$kind, "dfd")
+  expect_identical(quick(list(model = "poisson", data = list(table = counts)))$job$loss$kind, "dfd")
 })
 
 test_that("models, tables and jobs can be looked at", {
@@ -32,7 +32,8 @@ test_that("calls on a fit see its data", {
 })
 
 test_that("conditions carry their code and place", {
-  error <- expect_error(genbayes("data x : real\nparam a ~ nromal(0, 1)\nx ~ normal(a, 1)", 1:3), class = "genbayes_error")
+  misspelt <- c("data x : real", "param a ~ nromal(0, 1)", "x ~ normal(a, 1)")
+  error <- expect_error(genbayes(misspelt, 1:3), class = "genbayes_error")
   expect_identical(error[c("source", "line")], list(source = "model", line = 2))
   expect_s3_class(error, paste0("genbayes_error_", error$code))
   expect_warning(gb_inspect(dist ~ speed + I(2 * speed), cars), class = "genbayes_warning_collinear")

@@ -13,7 +13,8 @@ test_that("the summaries agree with the draws", {
 })
 
 test_that("coef leaves out what model.matrix does", {
-  expect_named(coef(quick(extra ~ group + (1 | ID), sleep, dispersion = ~group)), c("(Intercept)", "group2"))
+  expect_named(coef(quick(weight ~ Time + (1 | Diet), ChickWeight)), c("(Intercept)", "Time"))
+  expect_named(coef(quick(dist ~ speed, cars, dispersion = ~speed)), c("(Intercept)", "speed"))
   expect_named(coef(quick(gear ~ wt, mtcars, "ordinal")), "wt")
   expect_named(coef(quick(perm ~ shape, rock, Gamma("log"))), c("(Intercept)", "shape"))
   expect_named(coef(quick(poisson_model, counts)), "rate")
@@ -84,12 +85,14 @@ test_that("exports hold the draws, and the page holds the engine", {
   expect_equal(read.csv(text = gb_export(fit, "draws_csv"))$dose, as.vector(fit$draws[, , "dose"]))
   expect_equal(read.csv(text = gb_export(fit, "summary_csv"))$mean, summary(fit)$mean)
   expect_equal(read.csv(text = gb_export(fit, "stan_csv")[2], comment.char = "#")$dose, unname(fit$draws[, 2, "dose"]))
-  expect_equal(jsonlite::fromJSON(gb_export(fit, "arviz_json"))$posterior$dose, t(fit$draws[, , "dose"]), ignore_attr = TRUE)
+  arviz <- jsonlite::fromJSON(gb_export(fit, "arviz_json"))
+  expect_equal(arviz$posterior$dose, t(fit$draws[, , "dose"]), ignore_attr = TRUE)
 
   page <- readLines(gb_save(fit, tempfile(fileext = ".html"), title = "Teeth & <doses>"))
   expect_match(page[startsWith(page, "<h1>")][1], "^<h1>Teeth &[^<]*doses")
   packed <- jsonlite::base64_dec(gsub("<[^>]*>", "", page[startsWith(page, "<script id=\"engine\"")]))
   engine <- system.file("engine", "genbayes.wasm.gz", package = "genbayes")
-  expect_true(identical(memDecompress(packed, "gzip"), memDecompress(readBin(engine, "raw", file.size(engine)), "gzip")))
+  unpacked <- lapply(list(packed, readBin(engine, "raw", file.size(engine))), memDecompress, "gzip")
+  expect_true(identical(unpacked[[1]], unpacked[[2]]))
   expect_true(grepl("srcdoc=\"<!doctype html>[^\"\n]*+\"></iframe>", gb_demo(fit), perl = TRUE, useBytes = TRUE))
 })

@@ -1,6 +1,6 @@
 # The command line gets the table as text, and the job as written here, so it shares no code with the package's side.
 node_draws <- function(job, frame) {
-  skip_if(Sys.getenv("GENBAYES_CLI") == "", "GENBAYES_CLI doesn't name the command line")
+  testthat::skip_if(Sys.getenv("GENBAYES_CLI") == "", "GENBAYES_CLI doesn't name the command line")
   folder <- tempfile()
   dir.create(folder)
   frame[] <- lapply(frame, function(cells) if (is.double(cells)) sprintf("%.17g", cells) else cells)

@@ -21,6 +21,7 @@ test_that("an interrupt stops a long fit, and the engine goes on", {
 })
 
 test_that("a progress function hears each step, and its error stops the fit", {
+  gb_close() # it also hears the engine start
   heard <- numeric()
   listener <- function(phase, fraction) {
     if (phase == "sample") heard <<- c(heard, fraction)
