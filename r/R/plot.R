@@ -111,6 +111,6 @@ plot_network <- function(weights) {
   for (i in seq_along(nodes)) {
     graphics::text(1.08 * x[i], 1.08 * y[i], nodes[i], adj = (1 - c(x[i], y[i])) / 2, cex = size)
   }
-  key <- sprintf("Blue edges are positive, and red negative. The widest is %.2g in size.", strongest)
+  key <- sprintf("Blue edges are positive, and orange negative. The widest is %.2g in size.", strongest)
   graphics::mtext(if (nrow(ends) > 0) key else "No edge is likely enough to draw.", side = 1, line = 0.5, cex = 0.8)
 }

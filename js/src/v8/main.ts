@@ -37,7 +37,7 @@ async function answer({ method, args, options }: Call): Promise<unknown> {
   const call = (engine as unknown as Methods)[method];
   if (!call) throw new GenbayesError("job", `The engine has no call "${method}".`);
   progress = noProgress();
-  const onProgress = ({ phase, fraction, warnings = [] }: api.Progress) => {
+  const onProgress = ({ phase, fraction, warnings = [] }: api.Progress & { warnings?: api.Warning[] }) => {
     progress = { phase, fraction, warnings: progress.warnings.concat(warnings.map(({ message }) => message)) };
   };
   const value = await call(...args, { ...options, onProgress });

@@ -10,7 +10,9 @@ if (file.exists(args[3]) && file.mtime(args[3]) > file.mtime(args[1])) {
   saveRDS(model, args[3])
 }
 for (seed in seq_len(order$runs)) {
-  fit <- suppressWarnings(sampling(model, data = order$data, init = function() order$init, chains = 4, cores = 1, seed = seed, refresh = 0))
+  fit <- suppressWarnings(
+    sampling(model, data = order$data, init = function() order$init, chains = 4, cores = 1, seed = seed, refresh = 0)
+  )
   draws <- posterior::subset_draws(posterior::as_draws_array(as.array(fit)), variable = names(order$init))
   summary <- posterior::summarise_draws(draws, "mean", "sd", "ess_bulk")
   steps <- sapply(get_sampler_params(fit, inc_warmup = TRUE), function(chain) sum(chain[, "n_leapfrog__"]))
