@@ -3,15 +3,23 @@
 predict.genbayes <- function(object, newdata = NULL, kind = c("mean", "response"), type = "response", ...,
                              progress = default_progress()) {
   if (!identical(type, "response")) fail("job", "Predictions are on the response's scale: type must be \"response\".")
-  options <- check_options(list(...), data_options)
+  options <- options_of(..., .known = c("kind", data_options))
   frame <- if (!is.null(newdata) && !is_file_data(newdata)) as_frame(newdata)
   source <- if (!is.null(frame)) new_rows(object, frame) else if (!is.null(newdata)) file_source(newdata)
   rows <- call_engine(
     "predict", as_result(object), with_data(list(), source, options),
     options = list(kind = match.arg(kind)), progress = progress
   )
+  rows <- in_level_order(rows, object$job)
   if (is.null(newdata)) return(by_fitted_row(object, rows, "line"))
   if (is.null(frame)) rows else structure(rows[names(rows) != "line"], row.names = attr(frame, "row.names"))
+}
+
+# An ordinal response's probabilities come sorted by name.
+in_level_order <- function(rows, job) {
+  response <- all.vars(parsed_formula(job$model$formula))[1]
+  last <- intersect(paste0("probabilities.", unlist(job$data$levels[response])), names(rows))
+  rows[c(setdiff(names(rows), last), last)]
 }
 
 # New rows are read as the fit's were, so they bring no levels of their own.

@@ -16,6 +16,7 @@ send_blocks <- function(context, blocks) {
 }
 
 start_context <- function() {
+  session$process <- Sys.getpid()
   context <- V8::v8()
   if (context$eval("typeof WebAssembly") != "object") {
     fail("load", "The V8 package was built without WebAssembly, which genbayes needs.")
@@ -28,6 +29,7 @@ start_context <- function() {
 
 # R must not jump out of V8 or leave half a message in it, so interrupts wait for must_stop().
 exchange <- function(blocks) {
+  if (Sys.getpid() != session$process %||% Sys.getpid()) return(exchange_apart(blocks))
   suspendInterrupts({
     context <- session$context %||% start_context()
     session$context <- NULL # a failure of V8 itself leaves none
@@ -36,6 +38,18 @@ exchange <- function(blocks) {
     session$context <- context
     reply
   })
+}
+
+# A fork, as in mclapply(), inherits none of a started V8's memory, and can't start another. So it asks a new R.
+exchange_apart <- function(blocks) {
+  path <- tempfile(paste0("genbayes-", Sys.getpid(), "-"))
+  on.exit(unlink(path))
+  saveRDS(blocks, path, compress = FALSE)
+  script <- "a <- commandArgs(TRUE); .libPaths(a[-1]); saveRDS(genbayes:::exchange(readRDS(a[1])), a[1])"
+  libraries <- c(dirname(find.package("genbayes")), .libPaths())
+  status <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(c(script, path, libraries))))
+  if (status != 0) fail("worker", "The engine's process ended with status ", status, ".")
+  readRDS(path)
 }
 
 # Calls the API by name. `options` is the last argument of an engine's method.

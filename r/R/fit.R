@@ -1,8 +1,9 @@
 genbayes <- function(formula, data = NULL, family = NULL, ..., subset = NULL,
                      na.action = getOption("na.action"), # nolint: object_name_linter. R's own name.
                      progress = default_progress()) {
-  prepared <- prepare(formula, data, list(family = family, ...), substitute(subset), parent.frame())
+  prepared <- prepare(formula, data, options_of(family = family, ...), substitute(subset), parent.frame())
   job <- with_default_loss(prepared$job, formula)
+  if (is.null(job$data)) fail("job", "There are no data. Give a data frame as `data`.")
   gaps <- gap_handling(na.action, job$data$table)
   fit <- as_fit(call_engine("fit", job, progress = progress), job$data)
   fit$call <- match.call()

@@ -9,11 +9,13 @@ sampler_options <- c("chains", "draws", "warmup")
 job_options <- c(model_options, data_options, sampler_options, "loss", "learning_rate", "sampler", "seed")
 data_sources <- c("text", "bytes", "table", "url", "path")
 
-check_options <- function(options, known) {
-  unknown <- setdiff(names(options) %||% rep("", length(options)), known)
-  if (length(unknown) == 0) return(without_nulls(options))
+# The names are checked first, since a value such as `weights = w` can't be evaluated.
+options_of <- function(..., .known = job_options) {
+  given <- ...names() %||% rep("", ...length())
+  unknown <- setdiff(replace(given, is.na(given), ""), .known)
+  if (length(unknown) == 0) return(without_nulls(list(...)))
   problem <- if (unknown[1] == "") "Each option needs a name" else paste("There is no option", quoted(unknown[1]))
-  fail("job", problem, ". The options are: ", toString(known), ".")
+  fail("job", problem, ". The options are: ", toString(.known), ".")
 }
 
 camel_names <- function(items) {
@@ -91,7 +93,8 @@ names_loss <- function(spec) {
 
 # The job, and the names of the rows that went into it. `subset` is an expression, to be evaluated in `caller`.
 prepare <- function(model, data, options, subset = NULL, caller = globalenv()) {
-  options <- check_options(options, job_options)
+  naming <- intersect(c("cluster", "time", "frequency"), names(options))
+  options[naming] <- lapply(options[naming], function(name) if (inherits(name, "formula")) all.vars(name) else name)
   options$family <- family_name(options$family)
   for (key in c("priors", "constants")) options[[key]] <- as_object(options[[key]])
   job <- starting_job(model)
@@ -111,6 +114,6 @@ with_default_loss <- function(job, model) {
 job_for <- function(model, data, options) with_default_loss(prepare(model, data, options)$job, model)
 
 gb_job <- function(formula, data = NULL, family = NULL, ..., subset = NULL) {
-  prepared <- prepare(formula, data, list(family = family, ...), substitute(subset), parent.frame())
+  prepared <- prepare(formula, data, options_of(family = family, ...), substitute(subset), parent.frame())
   with_default_loss(prepared$job, formula)
 }

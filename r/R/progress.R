@@ -36,7 +36,7 @@ must_stop <- function(phase, fraction, warnings) {
   stopped_by <- tryCatch(
     allowInterrupts({
       Sys.sleep(0) # takes a waiting interrupt
-      session$listener(phase, fraction, unlist(warnings))
+      if (!is.null(session$listener)) session$listener(phase, fraction, unlist(warnings))
       NULL
     }),
     interrupt = identity,

@@ -27,7 +27,8 @@ encode_value <- function(value, block) {
   if (is.raw(value)) return(block("bytes", value))
   if (inherits(value, "genbayes_doubles")) return(encode_column(value[[1]], block))
   if (is.data.frame(value)) return(lapply(value, encode_column, block))
-  if (is.list(value) || length(value) != 1) lapply(value, encode_value, block) else encode_scalar(value)
+  is_scalar <- !is.list(value) && (length(value) == 1 || is.language(value))
+  if (is_scalar) encode_scalar(value) else lapply(value, encode_value, block)
 }
 
 encode_column <- function(cells, block) {
@@ -39,6 +40,7 @@ encode_column <- function(cells, block) {
 
 # jsonlite would round a double to 15 digits.
 encode_scalar <- function(value) {
+  if (!is.atomic(value)) fail("job", "An option can't be a ", class(value)[1], ".")
   if (is.na(value) || is.infinite(value)) fail("job", "An option or a parameter is missing or infinite.")
   if (is.numeric(value)) verbatim(sprintf("%.17g", as.double(value))) else as.vector(value)
 }

@@ -37,7 +37,7 @@ gb_job(formula, data = NULL, family = NULL, ..., subset = NULL)
   \item{\code{priors}}{For a formula, such as \code{c(age = "normal(0, 0.1)", slopes = "normal(0, 1)")}.}
   \item{\code{dispersion}}{A one-sided formula for the log of \code{sigma}, \code{shape} or \code{nu}.}
   \item{\code{constants}}{Values for a model's constants, such as \code{c(inclusion = 1)}.}
-  \item{\code{cluster}, \code{time}, \code{frequency}}{A column's name: the groups within which rows may depend on each
+  \item{\code{cluster}, \code{time}, \code{frequency}}{A column's name, as \code{"id"} or \code{~id}: the groups within which rows may depend on each
     other, the rows' order in time, or how often each row occurred.}
   \item{\code{missing}, \code{missing_codes}}{\code{"omit"} or \code{"impute"}, and values that mean missing.}
   \item{\code{columns}, \code{transform}, \code{intercept}, \code{levels}}{Which columns each of a model's variables

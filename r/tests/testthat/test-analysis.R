@@ -33,3 +33,13 @@ test_that("centrality sums a node's edges, and takes communities in each form", 
   expect_equal(nodes$expectedInfluence.mean, unname(rowSums(gb_weights(network, inclusion = 0))))
   expect_identical(gb_centrality(network, list(a = 1:2, b = names(swiss)[3:4])), nodes)
 })
+
+test_that("an ordinal response's probabilities keep its levels' order", {
+  rows <- predict(quick(tension ~ breaks, warpbreaks, "ordinal"))
+  expect_identical(tail(names(rows), 3), paste0("probabilities.", c("L", "M", "H")))
+})
+
+test_that("clusters are named by a formula, and have their own influence", {
+  fit <- quick(weight ~ Time, ChickWeight, cluster = ~Chick)
+  expect_setequal(attr(gb_row_influence(fit), "clusters")$cluster, levels(ChickWeight$Chick))
+})

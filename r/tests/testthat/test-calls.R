@@ -38,6 +38,6 @@ test_that("conditions carry their code and place", {
   expect_s3_class(error, paste0("genbayes_error_", error$code))
   expect_warning(gb_inspect(dist ~ speed + I(2 * speed), cars), class = "genbayes_warning_collinear")
   expect_error(genbayes(dist ~ sped, cars), "speed", class = "genbayes_error")
-  expect_error(genbayes(dist ~ speed, cars, iter = 10), "no option \"iter\"", class = "genbayes_error_job")
+  expect_error(genbayes(dist ~ speed, cars, weights = speed), "no option \"weights\"", class = "genbayes_error_job")
   expect_error(genbayes(dist ~ speed, cars, seed = NA), class = "genbayes_error_job")
 })

@@ -40,3 +40,8 @@ test_that("a time limit, a jump or a nested call leaves the engine usable", {
   setTimeLimit()
   expect_identical(quick("poisson", counts)$draws, before)
 })
+
+test_that("a fork of a process that has fitted can fit too", {
+  skip_on_os("windows")
+  expect_identical(parallel::mccollect(parallel::mcparallel(quick("poisson", counts)$draws))[[1]], before)
+})
