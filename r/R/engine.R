@@ -54,7 +54,7 @@ exchange_apart <- function(blocks) {
 
 # Calls the API by name. `options` is the last argument of an engine's method.
 call_engine <- function(method, ..., options = list(), progress = FALSE) {
-  blocks <- encode(list(method = method, args = list(...), options = without_nulls(options)))
+  blocks <- encode(list(method = method, args = list(...), options = options))
   reply <- watching(progress, exchange(blocks))
   answer <- decode(reply$json, reply$bytes)
   if (!is.null(answer$fault)) raise_fault(answer$fault)

@@ -27,8 +27,13 @@ encode_value <- function(value, block) {
   if (is.raw(value)) return(block("bytes", value))
   if (inherits(value, "genbayes_doubles")) return(encode_column(value[[1]], block))
   if (is.data.frame(value)) return(lapply(value, encode_column, block))
-  is_scalar <- !is.list(value) && (length(value) == 1 || is.language(value))
-  if (is_scalar) encode_scalar(value) else lapply(value, encode_value, block)
+  if (is.language(value) || is.function(value)) fail("job", "An option can't be a ", class(value)[1], ".")
+  if (is.atomic(value) && length(value) == 1) encode_scalar(value) else encode_list(as.list(value), block)
+}
+
+# A key whose value is NULL is left out.
+encode_list <- function(items, block) {
+  lapply(if (is.null(names(items))) items else without_nulls(items), encode_value, block)
 }
 
 encode_column <- function(cells, block) {
@@ -40,7 +45,6 @@ encode_column <- function(cells, block) {
 
 # jsonlite would round a double to 15 digits.
 encode_scalar <- function(value) {
-  if (!is.atomic(value)) fail("job", "An option can't be a ", class(value)[1], ".")
   if (is.na(value) || is.infinite(value)) fail("job", "An option or a parameter is missing or infinite.")
   if (is.numeric(value)) verbatim(sprintf("%.17g", as.double(value))) else as.vector(value)
 }
