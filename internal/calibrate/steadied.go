@@ -13,16 +13,18 @@ import (
 )
 
 const (
-	// steadyUnits is how many units for each parameter make the sandwich's correlations good enough to condition on.
-	steadyUnits = 2
+	// steadyUnits is how many units for each parameter make the sandwich's correlations good enough to condition on. In
+	// simulations about 1% of absent edges are called present there. Asking for more costs much power for little safety.
+	steadyUnits = 1.6
 	// mostLeverage keeps the allowance for it finite.
 	mostLeverage = 0.5
 )
 
 // steadiedCovariance returns the sandwich of penalised evidence, mended in two ways for a short table.
 //
-// Each sd allows for its own noise, and for leverage as HC1 does: a row has a residual for each coordinate, and the fit
-// uses up one for each parameter that a coordinate's term involves. That count is Takeuchi's tr(H⁻¹ J), and at most two a parameter.
+// Each sd allows for its own noise and, with continuous data, for leverage as HC1 does: a row has a residual for each coordinate, and the
+// fit uses up one for each parameter that a coordinate's term involves. That count is Takeuchi's tr(H⁻¹ J), and at most two a parameter.
+// With discrete data, overfitting lowers H along with J, and the sds need no such help.
 //
 // J has no more rank than there are units, so that some combinations of parameters seem to be known almost exactly. Selection,
 // which conditions on most of them being 0, would believe that. So the missing units are made up by H⁻¹'s correlations.
@@ -34,7 +36,7 @@ func (e evidence) steadiedCovariance() *mat.SymDense {
 	half := dots(e.Compiler, bread, rowsOf(v.J))
 	sandwich := dots(e.Compiler, half, bread)
 	fitted := 0.0
-	for j := range n {
+	for j := 0; j < n && e.Model.Continuous(); j++ {
 		fitted += half[j][j]
 	}
 	leverage := min(min(fitted, 2*float64(n))/(e.Observations()*float64(max(1, len(e.Model.Data)))), mostLeverage)
