@@ -16,7 +16,7 @@ import (
 
 const (
 	// MostPenalised is the most parameters of a pseudo-likelihood for which the dense matrices are formed.
-	MostPenalised = 2500
+	MostPenalised = 1500
 	// With fewer rows for each parameter than this, the sandwich's intervals were too narrow in simulations.
 	penalisedRowsPerParameter = 0.5
 )
@@ -109,7 +109,7 @@ func (a *Adjustment) Taylor(p *problem.Problem) target.Func {
 	return quadratic
 }
 
-// needsPrior reports whether a flaw comes of data that leave some direction open, which the prior can close.
+// needsPrior reports whether the sandwich at the mode can mend a flaw: mostly one of data that leave some direction open, which the prior can close.
 func (d diagnosis) needsPrior() bool {
-	return slices.Contains([]flaw{noMinimiser, flatLoss, tooFewRows, singularHessian, singularScores, fewEffectiveRows, spuriousMinimum, notQuadratic}, d.flaw)
+	return slices.Contains([]flaw{tooManyParameters, noMinimiser, flatLoss, tooFewRows, singularHessian, singularScores, fewEffectiveRows, spuriousMinimum, notQuadratic}, d.flaw)
 }
