@@ -184,3 +184,16 @@ func TestSelectionGivesTheSameDrawsOnOtherWorkers(t *testing.T) {
 		t.Errorf("only %q were shared", phases)
 	}
 }
+
+func TestSlopesAreSelectedBesideVaryingIntercepts(t *testing.T) {
+	count := 0
+	table := drawnTable("y,x,noise,g", 60, func(rng *rand.Rand) []float64 {
+		count++
+		x, g := rng.NormFloat64(), float64(count%6)
+		return []float64{200 + 10*x + 8*g + 5*rng.NormFloat64(), x, rng.NormFloat64(), g}
+	})
+	got := fitOf(t, `"model": {"formula": "y ~ x + noise + (1 | g)", "priors": {"slopes": "sparse(0.5, normal(0, 20))"}}`, table)
+	if x, noise := got.row("x"), got.row("noise"); x.Evidence != "present" || math.Abs(float64(x.Mean)-10) > 3*float64(x.SD) || noise.Inclusion > 0.3 || len(got.Warnings) > 0 {
+		t.Errorf("x is %g ± %g and %s, noise has the inclusion %g, and the warnings are %v", x.Mean, x.SD, x.Evidence, noise.Inclusion, got.Warnings)
+	}
+}

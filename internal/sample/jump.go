@@ -52,7 +52,7 @@ func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		dropped := g.Apply(graph.Equal, param.Node, graph.Zero)
 		return g.Apply(graph.If, dropped, g.Const(math.Log1p(-param.Inclusion)), g.Shift(param.LogPrior, math.Log(param.Inclusion)))
 	})}
-	sp := e.Space(p)
+	sp := e.Space(withoutSpikes(p))
 	return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 		o := plan.chainOptions(p)
 		o.Start, o.OnDraw = e.Point, watch(p, sp, index, max(1, reportInterval(p)/len(e.StandIns)), report)

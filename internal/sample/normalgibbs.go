@@ -86,7 +86,7 @@ func (plan Plan) approximate(p *problem.Problem, g geometry.Geometry) (expansion
 func startNormalGibbs(p *problem.Problem, plan Plan) (ChainFunc, error) {
 	const reportEvery = 100
 	e := plan.Expansion
-	sp, correction := e.Space(p), slabCorrection(p, e)
+	sp, correction := e.Space(withoutSpikes(p)), slabCorrection(p, e)
 	var warnings []fault.Warning
 	if e.Repaired {
 		warnings = append(warnings, fault.Warn("approximate", `The posterior is far from normal, so its normal approximation can't be trusted. Set sampler.kind to "reversible-jump", which is exact.`))

@@ -31,6 +31,17 @@ func Spiked(m *model.Model) (indices []int) {
 	return indices
 }
 
+// withoutSpikes returns the problem in which every sparse parameter is included. Its geometry is the one that selection moves in.
+func withoutSpikes(p *problem.Problem) *problem.Problem {
+	m, slabs := *p.Model, *p
+	m.Params = slices.Clone(m.Params)
+	for _, j := range Spiked(&m) {
+		m.Params[j].Inclusion = 1
+	}
+	slabs.Model = &m
+	return &slabs
+}
+
 // expansion is a normal approximation of the posterior with no zeros, in which a normal stands for each slab.
 type expansion struct {
 	// The coordinates leave the spikes' parameters as they are, so that 0 is a value. Point is the posterior's mode in them.
@@ -72,16 +83,15 @@ func newStandIn(m *model.Model, j int, value func(graph.Node) float64, x float64
 
 // withSlabs returns the posterior's log density in charts, with another term in the prior for each spike's slab.
 func withSlabs(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordinates, term func(j int) graph.Node) target.Func {
-	m, changed := *p.Model, *p
-	terms := make([]graph.Node, len(m.Params))
-	for j, param := range m.Params {
+	changed, terms := withoutSpikes(p), make([]graph.Node, len(p.Bounds))
+	for j, param := range p.Model.Params {
 		terms[j] = param.LogPrior
 	}
-	for _, j := range Spiked(&m) {
+	for _, j := range Spiked(p.Model) {
 		terms[j] = term(j)
 	}
-	m.LogPrior, changed.Model = m.Graph.Add(terms...), &m
-	return c.Space(&changed).LogDensity(posterior.Loss, posterior.Rate)
+	changed.Model.LogPrior = p.Model.Graph.Add(terms...)
+	return c.Space(changed).LogDensity(posterior.Loss, posterior.Rate)
 }
 
 // sparingSpikes returns the coordinates with no map of the spikes' parameters. The others keep theirs where they can.
@@ -96,7 +106,7 @@ func sparingSpikes(p *problem.Problem, c geometry.Coordinates) geometry.Coordina
 	}
 	// The map of a hierarchical model's effects comes whole, and shows itself by moving a point.
 	probe := slices.Repeat([]float64{0.5}, len(c.Charts))
-	mapped := c.Space(p).Constrain(probe)
+	mapped := c.Space(withoutSpikes(p)).Constrain(probe)
 	if slices.ContainsFunc(spiked, func(j int) bool { return mapped[j] != probe[j] }) {
 		c.Effects = nil
 	}
@@ -107,7 +117,7 @@ func sparingSpikes(p *problem.Problem, c geometry.Coordinates) geometry.Coordina
 func expand(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordinates, theta []float64) (e expansion, _ error) {
 	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
 	e.Coordinates = sparingSpikes(p, c)
-	e.Point = e.Space(p).Unconstrain(theta)
+	e.Point = e.Space(withoutSpikes(p)).Unconstrain(theta)
 	bounds := slices.Repeat([]domain.Domain{domain.Real}, n)
 	for _, j := range spiked {
 		bounds[j] = p.Bounds[j]
@@ -140,12 +150,16 @@ func expand(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordin
 }
 
 // expandAtMode searches for the posterior's mode, and approximates it there.
-func (plan Plan) expandAtMode(p *problem.Problem, g geometry.Geometry) (_ Plan, err error) {
-	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), false); err != nil {
+func (plan Plan) expandAtMode(p *problem.Problem, g geometry.Geometry) (Plan, error) {
+	slabs := withoutSpikes(p)
+	mode, err := geometry.Approximate(slabs, g, plan.posterior(p), false)
+	if err != nil {
 		return plan, err
 	}
-	plan.Covariance = nil // the expansion takes its place
-	plan.Expansion, err = expand(p, plan.posterior(p), plan.Coordinates, plan.Space(p).Constrain(plan.Modes[0]))
+	if mode.Effects == nil {
+		plan.Laplace = geometry.Laplace{Coordinates: mode.Coordinates, Modes: mode.Modes} // to look for runaways from
+	}
+	plan.Expansion, err = expand(p, plan.posterior(p), mode.Coordinates, mode.Space(slabs).Constrain(mode.Modes[0]))
 	return plan, err
 }
 
