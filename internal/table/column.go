@@ -107,8 +107,10 @@ func (t *Table) push(c *column, f field) {
 func (t *Table) pushWord(c *column, text []byte) {
 	switch wordKind(text) {
 	case kindEmpty, kindMissing:
-		c.cells = append(c.cells, missingCell)
-		return
+		if !slices.Contains(t.naLevels, string(text)) {
+			c.cells = append(c.cells, missingCell)
+			return
+		}
 	case kindTrue:
 		c.trues++
 	case kindFalse:

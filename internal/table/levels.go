@@ -23,6 +23,37 @@ func written(value any) string {
 	panic(fault.New(fault.Job, "data.levels and data.missingCodes hold only numbers, text, true and false."))
 }
 
+// levelsLikeMissing returns the declared levels that are also words for a missing value.
+func levelsLikeMissing(levels map[string][]any) (words []string) {
+	for _, values := range levels {
+		for _, value := range values {
+			if level := written(value); wordKind([]byte(level)) == kindMissing {
+				words = append(words, level)
+			}
+		}
+	}
+	return words
+}
+
+// blankUndeclared makes gaps of those words in the columns that don't declare them. Columns have no names until they are read.
+func (t *Table) blankUndeclared(levels map[string][]any) {
+	if t.naLevels == nil {
+		return
+	}
+	index, declared := t.indexColumns(), map[*column][]string{}
+	for _, name := range slices.Sorted(maps.Keys(levels)) {
+		declared[t.find(index, name, "data.levels")] = levelsLikeMissing(map[string][]any{name: levels[name]})
+	}
+	for _, c := range t.columns {
+		for i, x := range c.cells {
+			if x.isText() && slices.Contains(t.naLevels, t.show(x)) && !slices.Contains(declared[c], t.show(x)) && !slices.Contains(c.levels, t.show(x)) {
+				c.cells[i] = missingCell
+			}
+		}
+		c.recount(t.words)
+	}
+}
+
 // declareLevels makes the columns of data.levels categories in that order.
 func (t *Table) declareLevels(levels map[string][]any) {
 	if len(levels) == 0 {
@@ -31,13 +62,21 @@ func (t *Table) declareLevels(levels map[string][]any) {
 	index := t.indexColumns()
 	for _, name := range slices.Sorted(maps.Keys(levels)) {
 		var names []string
-		seen := map[string]bool{}
+		seen, spelt := map[string]bool{}, map[string]bool{}
 		for _, value := range levels[name] {
 			level := written(value)
-			if seen[level] {
+			spelling, isText := value.(string)
+			if !isText {
+				spelling = level
+			}
+			if spelt[spelling] {
 				panic(fault.New(fault.Job, "data.levels has %s twice for column %s.", quote(level), quote(name)))
 			}
-			names, seen[level] = append(names, level), true
+			// Cells are trimmed, so levels that differ only in their outer spaces are one.
+			if !seen[level] {
+				names = append(names, level)
+			}
+			seen[level], spelt[spelling] = true, true
 		}
 		if names == nil {
 			panic(fault.New(fault.Job, "data.levels has no categories for column %s.", quote(name)))

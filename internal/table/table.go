@@ -47,8 +47,10 @@ type Table struct {
 	// lines holds each row's line in the file, or its number in JSON.
 	lines []int32
 	// words holds the bytes of every text cell.
-	words    []byte
-	decimal  byte // as the options fix it, or 0
+	words   []byte
+	decimal byte // as the options fix it, or 0
+	// naLevels holds the declared levels, such as "NA", that would otherwise be read as missing.
+	naLevels []string
 	reading  spec.Reading
 	warnings []fault.Warning
 }
@@ -59,7 +61,7 @@ func Read(data []byte, o Options) (_ *Table, err error) {
 	if len(data) > MaxBytes {
 		return nil, fault.New(fault.Limit, "The data file has %d MB, and the limit is %d MB.", len(data)>>20, MaxBytes>>20)
 	}
-	t := &Table{reading: spec.Reading{Notes: []string{}}}
+	t := &Table{reading: spec.Reading{Notes: []string{}}, naLevels: levelsLikeMissing(o.Levels)}
 	switch o.Decimal {
 	case "":
 	case ".", ",":
@@ -76,6 +78,7 @@ func Read(data []byte, o Options) (_ *Table, err error) {
 		return nil, fault.New(fault.Data, "The table has no rows of data.")
 	}
 	t.tidyColumns()
+	t.blankUndeclared(o.Levels)
 	t.blankMissingWords(o.MissingCodes)
 	t.blankPlaceholders()
 	t.settleDecimals()
