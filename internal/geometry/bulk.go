@@ -55,7 +55,7 @@ func localMinima(p *problem.Problem, s loss.Setup, l target.Loss, starts [][]flo
 			continue
 		}
 		seen = append(seen, r.Value)
-		if !p.Kind.RowWeights(s, l, r.X).KeepsBulk(s) {
+		if collapsed(s, r.Value) || !p.Kind.RowWeights(s, l, r.X).KeepsBulk(s) {
 			continue
 		}
 		merit := -total(r.X)
@@ -85,6 +85,12 @@ func ownMinimum(p *problem.Problem, start []float64) minimise.Result {
 	floats.Scale(unit, found.Hessian)
 	floats.Scale(unit, found.Curvature)
 	return found
+}
+
+// collapsed reports whether a loss, in its own unit, is so low that only rounding error has stopped its fall.
+func collapsed(s loss.Setup, value float64) bool {
+	const densest = 1e8 // times the density of the data's own spread, in each coordinate
+	return value/s.Table.Observations() < -math.Pow(densest, s.Options.Power*float64(len(s.Model.Data)))/s.Options.Power
 }
 
 // inUnits divides a function by unit, so that a search's tolerances mean the same whatever the data's units are.

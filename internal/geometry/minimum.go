@@ -17,12 +17,16 @@ const searchBudget = 1e9
 // for the loss to have no lower bound, unless the prior holds the posterior back from the fall.
 func findMinimum(p *problem.Problem, starts [][]float64) (minimise.Result, error) {
 	p.Pool.Report.At("minimise", 0)
+	var best minimise.Result
 	if seeksBulk(p) {
-		if own := ownMinimum(p, starts[0]); own.Status == minimise.Converged {
-			return own, nil
-		}
+		best = ownMinimum(p, starts[0])
 	}
-	best := multistart(p, starts)
+	if best.Status != minimise.Converged {
+		best = multistart(p, starts)
+	}
+	if p.Kind.Unit != nil && best.Status != minimise.Diverged && collapsed(p.Setup(), best.Value/p.Kind.Unit(p.Setup())) {
+		return best, errCollapsed(p)
+	}
 	if summed, ok := p.Loss.(*loss.Normalised); ok && summed.CutShort(best.X) {
 		return best, fault.New(fault.Loss, "The %s loss must sum over every count, and the fit to these data has a tail too long for that sum to be finished. %s",
 			p.Kind.Name, loss.Alternatives(p.Model, p.Kind.Name))

@@ -98,6 +98,9 @@ func newBeta(s Setup) (target.Loss, error) {
 		return newComPoisson(s, logRate, nu, s.Options.Power), nil
 	}
 	if m.Stated != nil && len(m.Data) == 1 && m.Discrete() {
+		if powers := newCountPowers(s); powers != nil {
+			return powers, nil
+		}
 		return newCountBeta(s), nil
 	}
 	if !sumsOverStates(m) {

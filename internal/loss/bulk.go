@@ -30,7 +30,8 @@ const (
 
 // BulkFits returns fits of a density to the bulk of the rows, from which to minimise a loss that is flat far from them.
 // They are trimmed likelihood fits, found from small random subsets as in Neykov and Müller's FAST-TLE, so that
-// outliers in the covariates don't mislead them. The first is the fit to all the rows. All search from start.
+// outliers in the covariates don't mislead them. The first is the fit to all the rows, from start, and the second leaves
+// out only the leverage points, since trimming a binary response can leave the rest separated.
 func BulkFits(s Setup, logPrior target.Func, start []float64) [][]float64 {
 	likelihood, err := newLikelihood(s)
 	if err != nil {
@@ -59,7 +60,7 @@ func BulkFits(s Setup, logPrior target.Func, start []float64) [][]float64 {
 		candidates = append(candidates, concentrate(t.fit(t.subset(count+1, rng), whole), 1))
 	}
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.value, b.value) })
-	fits := [][]float64{whole}
+	fits := [][]float64{whole, t.fit(withoutLeverage(s), whole)}
 	for _, c := range append(candidates[:min(bestSubsets, len(candidates))], candidate{theta: t.fit(t.central(half), whole)}) {
 		// Half of the rows fit too closely, so the rows come back by stages, in the order in which they fit.
 		theta := concentrate(c.theta, 2).theta

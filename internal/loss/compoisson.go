@@ -2,14 +2,10 @@ package loss
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"genbayes/internal/estimate"
 	"genbayes/internal/graph"
-	"genbayes/internal/loss/cmpsum"
-	"genbayes/internal/loss/rowsum"
+	"genbayes/internal/loss/countsum"
 	"genbayes/internal/model"
 	"genbayes/internal/target"
 )
@@ -46,40 +42,28 @@ func comPoissonForm(m *model.Model) (logRate, nu graph.Node, ok bool) {
 	return factors[0], g.Neg(factors[1]), factors[1] != graph.Zero
 }
 
-// comPoisson is the likelihood of a model of that form, or with a power its β-divergence.
-// Its cost doesn't grow with the counts. A context is a distinct value of the covariates.
+// comPoisson is the likelihood of a model of that form, or with a power its β-divergence. Its cost doesn't grow with the counts.
 type comPoisson struct {
-	power            float64
-	weights, inForce []float64
-	counts           []float64
-	logFactorials    []float64
-	contextOf        []int32
-	// factors compute logRate and nu in each context, and values and slopes hold them and the loss's derivatives in them.
-	factors        [2]*rowsum.Sum
-	values, slopes [2][]float64
-	summer         *cmpsum.Summer
-	// mass and powered are the sums of the unnormalised density, and of that to 1 + power.
-	mass, powered []cmpsum.Sum
-	integrals     []float64
-	slope         []float64
+	arguments
+	power                 float64
+	weights, inForce      []float64
+	counts, logFactorials []float64
+	// mass and powered are each context's sums of the unnormalised density, and of the probabilities to 1 + power.
+	mass, powered     []countsum.Sum
+	ofMass, ofPowered countsum.Filler
+	integrals         []float64
 }
 
 func newComPoisson(s Setup, logRate, nu graph.Node, power float64) *comPoisson {
-	m, counts := s.Model, s.Table.Columns[0]
-	var cells rowsum.Cells
-	l := &comPoisson{power: power, weights: s.Table.Weights, inForce: s.Table.Weights, counts: counts, summer: cmpsum.New(s.Compiler),
-		contextOf: cells.Number(s.Table.Columns[1:], len(counts), len(counts)), slope: make([]float64, len(m.Params))}
-	for _, count := range counts {
+	l := &comPoisson{arguments: newArguments(s, logRate, nu), power: power, weights: s.Table.Weights, inForce: s.Table.Weights, counts: s.Table.Columns[0]}
+	for _, count := range l.counts {
 		l.logFactorials = append(l.logFactorials, graph.Compute(graph.Lgamma, 0, count+1, 0, 0))
 	}
-	contexts := cells.Count()
-	s.Table = rowsum.Table{Inputs: model.Nodes(m.Given), Columns: cells.Columns, Weights: slices.Repeat([]float64{1}, contexts)}
-	for k, factor := range []graph.Node{logRate, nu} {
-		l.factors[k], l.values[k], l.slopes[k] = NewSum(s, factor), make([]float64, contexts), make([]float64, contexts)
-	}
-	l.mass = make([]cmpsum.Sum, contexts)
+	constant := countsum.NewComPoisson(s.Compiler)
+	l.mass, l.ofMass.At = make([]countsum.Sum, l.contexts()), constant.At
 	if power > 0 {
-		l.powered, l.integrals = make([]cmpsum.Sum, contexts), make([]float64, contexts)
+		l.powered, l.integrals = make([]countsum.Sum, l.contexts()), make([]float64, l.contexts())
+		l.ofPowered.At = func(logRate, nu float64) countsum.Sum { return constant.Powers(logRate, nu, 1+power) }
 	}
 	return l
 }
@@ -89,8 +73,8 @@ func (l *comPoisson) Weights() []float64 { return l.weights }
 func (l *comPoisson) Sides() float64 { return 1 }
 
 func (l *comPoisson) Cost() (eval, reweight float64) {
-	eval, _ = l.factors[0].Cost()
-	return 2*eval + 500*float64(len(l.mass)+len(l.powered)) + 20*float64(len(l.weights)), 0
+	eval, _ = l.sums[0].Cost()
+	return 2*eval + sumCost*float64(len(l.mass)+len(l.powered)) + 20*float64(len(l.weights)), 0
 }
 
 func (l *comPoisson) Reweight(weights []float64) {
@@ -101,14 +85,12 @@ func (l *comPoisson) Reweight(weights []float64) {
 
 // compute fills the contexts' sums, and reports whether they all converge.
 func (l *comPoisson) compute(theta []float64) bool {
-	for k, factor := range l.factors {
-		factor.Rows(theta, 0, l.values[k])
-	}
-	if !l.summer.Sums(l.mass, l.values[0], l.values[1], 1) || !l.summer.Sums(l.powered, l.values[0], l.values[1], 1+l.power) {
+	l.evaluate(theta)
+	if !l.ofMass.Fill(l.mass, l.values[0], l.values[1]) || !l.ofPowered.Fill(l.powered, l.values[0], l.values[1]) {
 		return false
 	}
 	for c := range l.integrals {
-		l.integrals[c] = math.Exp(l.powered[c].Log - (1+l.power)*l.mass[c].Log)
+		l.integrals[c] = math.Exp(l.powered[c].Log)
 	}
 	return true
 }
@@ -147,30 +129,20 @@ func (l *comPoisson) Eval(theta, grad []float64) (total float64) {
 	if !l.compute(theta) {
 		return math.Inf(1)
 	}
-	clear(l.slopes[0])
-	clear(l.slopes[1])
 	for i, w := range l.inForce {
 		c := l.contextOf[i]
 		term, slope := l.row(i)
 		total += w * term
-		l.pull(c, w*slope, l.counts[i], l.logFactorials[i])
+		l.slopes[0][c] += w * slope * (l.counts[i] - l.mass[c].InLogRate)
+		l.slopes[1][c] -= w * slope * (l.logFactorials[i] + l.mass[c].InShape)
 		if l.power > 0 {
-			l.pull(c, w*(1+l.power)*l.integrals[c], l.powered[c].Mean, l.powered[c].MeanLogFactorial)
+			l.slopes[0][c] += w * l.integrals[c] * l.powered[c].InLogRate
+			l.slopes[1][c] += w * l.integrals[c] * l.powered[c].InShape
 		}
 	}
 	clear(grad)
-	for k := 0; grad != nil && k < len(l.factors); k++ {
-		l.factors[k].Reweight(l.slopes[k])
-		l.factors[k].Eval(theta, l.slope)
-		floats.Add(grad, l.slope)
-	}
+	l.addGradient(theta, grad)
 	return total
-}
-
-// pull adds a multiple of the score, which is the statistics less their means, to a context's slopes.
-func (l *comPoisson) pull(context int32, multiple, count, logFactorial float64) {
-	l.slopes[0][context] += multiple * (count - l.mass[context].Mean)
-	l.slopes[1][context] -= multiple * (logFactorial - l.mass[context].MeanLogFactorial)
 }
 
 // expand goes by the plain sum over the states, which can be written out.

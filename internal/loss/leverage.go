@@ -7,6 +7,9 @@ import (
 	"genbayes/internal/target"
 )
 
+// farOut is the usual cutoff for a robust distance, in spreads.
+const farOut = 2.5
+
 // outlyingness returns each row's greatest distance from a column's median, in spreads, over the columns from first on.
 func outlyingness(s Setup, first int) []float64 {
 	distances := make([]float64, len(s.Table.Weights))
@@ -25,10 +28,20 @@ func outlyingness(s Setup, first int) []float64 {
 // mallowsWeights returns the rows' weights, lowered for those whose covariates are far out. A fit
 // is easily bent to suit such leverage points, so that it suits them says little in its favour.
 func mallowsWeights(s Setup) []float64 {
-	const farOut = 2.5 // spreads, the usual cutoff for a robust distance
 	weights := outlyingness(s, len(s.Model.Data))
 	for i, distance := range weights {
 		weights[i] = s.Table.Weights[i] * min(1, math.Pow(farOut/distance, 2))
+	}
+	return weights
+}
+
+// withoutLeverage returns the rows' weights, with 0 for those whose covariates are far out.
+func withoutLeverage(s Setup) []float64 {
+	weights := slices.Clone(s.Table.Weights)
+	for i, distance := range outlyingness(s, len(s.Model.Data)) {
+		if distance > farOut {
+			weights[i] = 0
+		}
 	}
 	return weights
 }
