@@ -52,6 +52,9 @@ export function summaryTable(rows: SummaryRow[], diagnostics = true) {
   const head = ["Parameter", "Mean", "SD", "2.5%", "Median", "97.5%"];
   if (diagnostics) head.push("MCSE", "Bulk ESS", "Tail ESS", "R-hat");
   if (sandwich) head.push("Sandwich SD");
+  const selects = rows.some((row) => row.evidence);
+  const selection = ({ inclusion, evidence }: SummaryRow) =>
+    evidence ? [inclusion?.toFixed(2) ?? "–", evidence] : ["", ""];
   const cells = (row: SummaryRow): Cell[] =>
     [
       row.derived ? html`${row.label} <span class="hint">derived</span>` : row.label,
@@ -62,5 +65,11 @@ export function summaryTable(rows: SummaryRow[], diagnostics = true) {
       flagged(Number.isFinite(row.rhat) ? row.rhat.toFixed(3) : "–", row.rhat > 1.01),
       toSpread(row.sandwichSd ?? Number.NaN, row.sd),
     ].slice(0, head.length);
-  return table("Posterior summary", head, rows.map(cells));
+  return selects
+    ? table(
+        "Posterior summary",
+        [...head, "Inclusion", "Evidence"],
+        rows.map((row) => [...cells(row), ...selection(row)]),
+      )
+    : table("Posterior summary", head, rows.map(cells));
 }

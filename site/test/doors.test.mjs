@@ -178,3 +178,31 @@ test("New shows the doors and loses nothing, and a pasted table opens from them"
   await page.locator(".saved", { hasText: "table.csv" }).click();
   await box(page, "dose").waitFor();
 });
+
+test("the robust example marks the misrecorded years, and is compared with the plain fit", async (t) => {
+  const page = await newPage(t);
+  await page.goto(await serveSite(t));
+  await page.getByRole("link", { name: "Phone calls" }).click();
+  await page.getByText(/little say in the fit: lines (15, )?16, 17, 18, 19, 20, 21/).waitFor();
+  await page.locator(".legend").getByText("Set aside").waitFor();
+  const [robust] = (await summary(page)).year;
+  await button(page, "Pin").click();
+  await page.getByRole("switch", { name: "Resist outliers" }).uncheck();
+  await run(page);
+  const [plain] = (await summary(page)).year;
+  assert.ok(plain > 3 * robust, `${plain} against ${robust}`);
+
+  await tab(page, "Compare").click();
+  await button(page, "Cross-validate the runs").click();
+  const scores = page.getByRole("group", { name: "Cross-validated scores" });
+  await scores.getByRole("cell", { name: "Best" }).waitFor();
+  assert.equal(await scores.getByRole("rowheader").count(), 2);
+});
+
+test("a built-in whose prior fights the data offers the formula", async (t) => {
+  const job = { model: "normal-location", data: { text: csv("speed", 40, (i) => (850 + 60 * noise(i)).toFixed(1)) } };
+  const { page } = await openWorkbench(t, fragmentOf(job));
+  await button(page, "Fit speed ~ 1").first().click();
+  await page.getByRole("heading", { name: "speed ~ 1" }).waitFor();
+  near((await summary(page))["(Intercept)"][0], 850, 25);
+});

@@ -15,6 +15,7 @@ test("ticking a column keeps the rest of a typed formula", () => {
   assert.equal(withoutPredictor("y ~ x", "x"), "y ~ 1");
   assert.equal(withoutPredictor("y ~ .", "x"), "y ~ . - x");
   assert.equal(withPredictor("y ~ . - x", "x"), "y ~ .");
+  assert.equal(formulas.withFactor("y ~ x + arm", "arm"), "y ~ x + factor(arm)");
   assert.equal(withResponse("y ~ x + z", "x"), "x ~ z");
   assert.equal(responseOf("`a ~ b` ~ x"), "a ~ b");
   const used = (formula) => ["log", "x", "F"].filter((name) => usesPredictor(formula, name));
@@ -68,6 +69,11 @@ test("a message's advice becomes a change to the job, unless the job has it alre
   assert.equal(changes('If "n" says how often each row occurred, name it as data.frequency.')[0].data.frequency, "n");
   assert.equal(changes("Make sampler.draws about 3 times as large.")[0].sampler.draws, 6000);
   assert.equal(changes("Raise sampler.targetAccept to 0.95 or more.")[0].sampler.targetAccept, 0.99);
+  const advised = changes('Set loss.kind to "likelihood" for the usual estimate, or to "robust" for the bulk.');
+  assert.deepEqual(
+    advised.map(({ loss }) => loss.kind),
+    ["likelihood", "robust"],
+  );
   assert.deepEqual(changes("Name the column of times in data.time."), []);
 });
 

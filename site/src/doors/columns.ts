@@ -45,10 +45,23 @@ const varies = (column: Column) => column.distinct > 1 && !column.labels;
 
 export const hasTwoValues = (column: Column) => column.distinct === 2;
 
+/** Surveys code a missing answer as a negative number, or as 77, 88, 99 and the like. */
+const leastCode = 77;
+
+function isScoresAndCodes({ values = [] }: Column): boolean {
+  const scores = values.map(Number).filter((value) => value >= 0 && value < leastCode);
+  return scores.length > 1 && scores.length >= values.length - 2 && Math.max(...scores) < mostScores;
+}
+
+/** A few whole numbers from 1 may be codes for categories, such as the arms of a trial. */
+export const mayBeCodes = (column: Column) =>
+  column.type === "integer" && column.distinct > 2 && column.range?.[0] === 1 && isScale(column);
+
 /** Yes/no, a few words, or a few whole numbers. */
 export function isScale(column: Column): boolean {
   const [least, greatest] = column.range ?? [0, 0];
-  if (column.type === "integer") return hasTwoValues(column) || greatest - least < mostScores;
+  if (column.type === "integer")
+    return hasTwoValues(column) || greatest - least < mostScores || isScoresAndCodes(column);
   return (column.type === "logical" || column.type === "text") && column.distinct <= mostScores;
 }
 

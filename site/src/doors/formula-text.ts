@@ -73,6 +73,14 @@ export function withoutPredictor(formula: string, column: string): string {
   return written(sides(formula)[0], terms.includes(".") ? [...terms, `- ${quoted(column)}`] : terms);
 }
 
+/** Whether the column is a term by itself, and so enters as it is stored. */
+export const isOwnTerm = (formula: string, column: string) => termsOf(formula).includes(quoted(column));
+
+export function withFactor(formula: string, column: string): string {
+  const terms = termsOf(formula).map((term) => (term === quoted(column) ? `factor(${term})` : term));
+  return written(sides(formula)[0], terms);
+}
+
 export function withResponse(formula: string, column: string): string {
   const terms = termsOf(withoutPredictor(formula, column)).filter((term) => !subtracts(term, column));
   return written(quoted(column), terms);

@@ -1,14 +1,24 @@
 import { html, nothing } from "lit";
 import type { Family, ModelSpec } from "../api.js";
 import { formulaEditor } from "../editor/lazy.js";
+import { shorten } from "../format.js";
 import { modelSpec } from "../jobs.js";
 import { families } from "../words.js";
 import { asOptions, type Option, patched, selectField, switchField, textField } from "../workbench/fields.js";
 import { checkNotes } from "../workbench/notes.js";
 import { orderFields } from "../workbench/order.js";
 import type { Store } from "../workbench/store.js";
-import { type Column, columnsOf, suggestFamily } from "./columns.js";
-import { namesIn, responseOf, usesPredictor, withoutPredictor, withPredictor, withResponse } from "./formula-text.js";
+import { type Column, columnsOf, mayBeCodes, suggestFamily } from "./columns.js";
+import {
+  isOwnTerm,
+  namesIn,
+  responseOf,
+  usesPredictor,
+  withFactor,
+  withoutPredictor,
+  withPredictor,
+  withResponse,
+} from "./formula-text.js";
 import { withKnownOrders } from "./scales.js";
 import { ticks } from "./ticks.js";
 
@@ -36,6 +46,15 @@ function familyField(store: Store, response: Column | undefined) {
     suggested &&
     `Suggested${suggested.family === family ? "" : `: ${suggested.family}`}, as ${response.name} ${suggested.because}.`;
   return selectField("Kind of response", family, options, (name) => editModel(store, { family: name as Family }), hint);
+}
+
+function factorOffers(formula: string, columns: Column[], edit: (formula: string) => void) {
+  const coded = columns.filter((column) => mayBeCodes(column) && isOwnTerm(formula, column.name));
+  const offer = ({ name }: Column) =>
+    html`<button aria-label="Read ${name} as categories" @click=${() => edit(withFactor(formula, name))}>${shorten(name, 20)}</button>`;
+  return coded.length
+    ? html`<div class="likely"><span class="hint">Read as categories, not amounts:</span>${coded.map(offer)}</div>`
+    : nothing;
 }
 
 function robustSwitch(store: Store) {
@@ -72,6 +91,7 @@ export function responseForm(store: Store) {
       offered.filter((name) => usesPredictor(formula, name)),
       tick,
     )}
+    ${factorOffers(formula, columns, edit)}
     <div class="field">
       <span>Formula <span class="hint">Type here for more: <code>a * b</code>, <code>log(x)</code>, <code>poly(x, 2)</code></span></span>
       ${formulaEditor({ source: formula, problem: modelProblem, onEdit: edit, onRun: () => store.run() }, names)}

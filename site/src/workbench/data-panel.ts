@@ -5,7 +5,7 @@ import { table } from "../parts.js";
 import { asOptions, checkField, fileButton, type Option, patched, selectField, textField } from "./fields.js";
 import { inFormWords } from "./form-words.js";
 import { checkNotes } from "./notes.js";
-import { openFile, usePasted } from "./opening.js";
+import { openFile, reread, usePasted } from "./opening.js";
 import { orderFields } from "./order.js";
 import type { Store } from "./store.js";
 
@@ -29,8 +29,6 @@ const formats: Partial<Record<Reading["format"], string>> = {
   parquet: "a Parquet file",
 };
 const detect: Option = ["", "Detect"];
-/** Reading the file another way gives other columns. */
-const unmapped = { columns: undefined, levels: undefined, cluster: undefined, time: undefined };
 const previewedColumns = 30;
 
 export function readingInWords(reading: Reading): string {
@@ -103,12 +101,10 @@ function variableFields(
   </div>`;
 }
 
-function readingFields(data: DataSpec, names: string[], edit: Edit) {
+function readingFields(data: DataSpec, names: string[], edit: Edit, read: Edit) {
   const setting = (label: string, key: "delimiter" | "decimal" | "encoding", options: Option[]) =>
-    selectField(label, data[key] ?? "", [detect, ...options], (value) =>
-      edit({ [key]: value || undefined, ...unmapped }),
-    );
-  const header = (value: string) => edit({ header: value ? value === "true" : undefined, ...unmapped });
+    selectField(label, data[key] ?? "", [detect, ...options], (value) => read({ [key]: value || undefined }));
+  const header = (value: string) => read({ header: value ? value === "true" : undefined });
   const codes = (text: string) => {
     const listed = text.split(/[,;]/).flatMap((code) => code.trim() || []);
     edit({
@@ -165,14 +161,15 @@ function loadedData(store: Store, data: DataSpec) {
   const { preview, inspection } = store.findings;
   const edit: Edit = (change) => store.editData(change);
   const names = preview?.columns.map((column) => column.name) ?? [];
+  const read: Edit = (reading) => store.attempt(() => reread(store, reading));
   const written = store.door === "model";
   const notes = ((written ? inspection?.data : undefined) ?? preview)?.notes ?? [];
   const sheets = preview?.sheets ?? [];
   return html`
-    ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => edit({ sheet, ...unmapped })) : nothing}
+    ${sheets.length > 1 ? selectField("Sheet", preview?.sheet ?? "", asOptions(sheets), (sheet) => read({ sheet })) : nothing}
     ${preview ? html`${previewTable(preview)}<p class="hint">${[readingInWords(preview), ...notes.map(inFormWords)].join(" ")}</p>` : nothing}
     ${written ? mappingFields(store, data, names, edit) : preview ? nothing : checkNotes(store, store.findings.dataProblem)}
-    ${readingFields(data, names, edit)}
+    ${readingFields(data, names, edit, read)}
   `;
 }
 

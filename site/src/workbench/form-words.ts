@@ -40,6 +40,8 @@ export function inFormWords(message: string): string {
       )
       .replace(/(?:Write|List) them from lowest to highest in .*/s, "Put them in order, from lowest to highest.")
       .replace('data.missing to "impute"', "data.missing to Keep them")
+      .replace('data.missing to "omit"', "data.missing to Leave them out")
+      .replace(/\{"formula": (".*"), "family": "([a-z-]+)"\} as the model/, "$1, with the family $2")
       .replace(/^data\.columns/, "The job")
       .replace("data.header to true", "data.header to Yes")
       .replace("data.header to false", "data.header to No")

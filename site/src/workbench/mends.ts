@@ -1,5 +1,5 @@
 // The engine's messages name the key of the job that mends them, and often its value. This reads those as settings.
-import type { DataSpec, Family, LossKind, ModelJob, SamplerKind } from "../api.js";
+import type { DataSpec, Family, LossKind, ModelJob, ModelSpec, SamplerKind } from "../api.js";
 import { whole } from "../format.js";
 import { modelSpec } from "../jobs.js";
 import { families, losses, nameOf, samplers } from "../words.js";
@@ -56,7 +56,7 @@ const mostGrowth = 10;
 
 function moreDraws(factor: number | undefined, job: ModelJob): Mend {
   const now = job.sampler?.draws ?? defaultDraws;
-  const draws = Math.max(defaultDraws, now * Math.min(mostGrowth, Math.max(2, factor ?? 4)));
+  const draws = Math.max(defaultDraws, now * Math.min(mostGrowth, Math.max(2, factor ?? 2)));
   return onSampler(`Take ${whole(draws)} draws a chain`, job, { draws });
 }
 
@@ -79,16 +79,16 @@ function otherFamily(family: Family, job: ModelJob): Mend | false {
   return suits && { label: `Use the family ${family}`, change: { model: { ...model, family } } };
 }
 
-function asFormula(formula: string, job: ModelJob): Mend | false {
+function asFormula(model: ModelSpec, job: ModelJob): Mend | false {
   const { columns, transform, intercept, ...data } = job.data ?? {};
   const change: Mend["change"] = {
-    model: { formula },
+    model,
     data,
     loss: { kind: "auto" },
     learningRate: undefined,
     sampler: undefined,
   };
-  return modelSpec(job).formula === undefined && { label: `Fit ${formula}`, change };
+  return modelSpec(job).formula === undefined && { label: `Fit ${model.formula}`, change };
 }
 
 const readers: Reader[] = [
@@ -115,9 +115,12 @@ const readers: Reader[] = [
     (_, job) =>
       job.sampler?.metric !== "dense" && onSampler("Use a dense metric", job, { kind: "nuts", metric: "dense" }),
   ),
-  each(String.raw`loss\.kind (?:to )?(${text})|(${text}) loss[^.]*set loss\.kind`, otherLoss),
+  each(
+    String.raw`loss\.kind (?:to )?(${text})|(?<=loss\.kind to [^.]*)or to (${text})|(${text}) loss[^.]*set loss\.kind`,
+    otherLoss,
+  ),
   each(String.raw`(?:model\.family to|[Uu]se the family) (${text})`, otherFamily),
-  each(String.raw`formula ("(?:\\.|[^"\\])*~(?:\\.|[^"\\])*")`, asFormula),
+  each(String.raw`(\{"formula": ${text}, "family": ${text}\})`, asFormula),
 ];
 
 export function mendsFor(message: string, job: ModelJob): Mend[] {

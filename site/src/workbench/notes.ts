@@ -10,6 +10,10 @@ import type { Store } from "./store.js";
 
 /** A mend for what a fit said also fits again. */
 function offers(store: Store, message: string, refit: boolean) {
+  const { job, current, stale } = store.work;
+  // Only the result knows how many draws were taken by default.
+  const draws = stale ? undefined : current?.result.job.sampler?.draws;
+  const known = draws ? { ...job, sampler: { draws, ...job.sampler } } : job;
   const apply = ({ change }: Mend) => {
     store.editJob(change);
     if (change.model) store.door = doorOf(store.work.job);
@@ -17,7 +21,7 @@ function offers(store: Store, message: string, refit: boolean) {
     store.run();
     document.querySelector<HTMLElement>("#results")?.focus({ preventScroll: true });
   };
-  const buttons = mendsFor(message, store.work.job).map(
+  const buttons = mendsFor(message, known).map(
     (mend) => html`<button class="wraps" @click=${() => apply(mend)}>${mend.label}</button>`,
   );
   return buttons.length ? html`<span class="offers">${buttons}</span>` : nothing;

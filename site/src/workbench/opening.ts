@@ -5,6 +5,7 @@ import { sharedEngine } from "../engine.js";
 import { asJob, dataFromBytes, foreignData, inlineLinkedData, isRecord, modelSpec } from "../jobs.js";
 import { isJobFragment, jobFromFragment } from "../link.js";
 import { previewOf } from "./checker.js";
+import { patched } from "./fields.js";
 import { replaceModel } from "./model-panel.js";
 import type { Store } from "./store.js";
 
@@ -93,6 +94,17 @@ export async function changeDoor(store: Store, door: Door): Promise<void> {
   store.behindDoors[store.door] = job;
   Object.assign(store, { door, findings: { preview: store.findings.preview } });
   store.editJob({ loss: undefined, learningRate: undefined, sampler: undefined, ...next });
+}
+
+/** Reads the open table another way. That gives other columns, so the choices among them start again. */
+export async function reread(store: Store, reading: Partial<DataSpec>): Promise<void> {
+  const forgotten = { columns: undefined, levels: undefined, cluster: undefined, time: undefined };
+  const { job } = store.work;
+  const data = patched(job.data, { ...reading, ...forgotten });
+  store.behindDoors = {};
+  if (store.door === "model") return store.editJob({ data });
+  const proposed = await propose(patched(data, { frequency: undefined }), store.door, job);
+  store.editJob(proposed.job);
 }
 
 function useModel(store: Store, source: string): void {

@@ -1,6 +1,6 @@
-import { html } from "lit";
+import { html, nothing } from "lit";
 import type { CallOptions, Comparison, Engine, Result } from "../../api.js";
-import { toSpread, whole } from "../../format.js";
+import { plural, toSpread, whole } from "../../format.js";
 import { table, warningNotes } from "../../parts.js";
 import { swatch } from "../../plots/figure-element.js";
 import type { Screen } from "./view.js";
@@ -31,7 +31,7 @@ function scores({ runs }: Screen, found: Comparison[]) {
   const [{ rule, folds, rows: scored }] = found;
   return html`${table("Cross-validated scores", ["Run", "Score", "From the best", "Its standard error", "Verdict"], rows)}
     <p class="hint">The mean ${rules[rule]} of ${whole(scored)} held-out rows, in ${folds} folds. Lower is better. “Worse” is by more than two standard errors.</p>
-    ${warningNotes(warnings)}`;
+    ${warnings.length ? html`<details><summary>${plural(warnings.length, "warning")}</summary>${warningNotes(warnings)}</details>` : nothing}`;
 }
 
 /** Which of the runs predicts best. It refits each many times, so it waits to be asked. */
