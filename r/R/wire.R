@@ -27,12 +27,13 @@ encode_value <- function(value, block) {
   if (is.raw(value)) return(block("bytes", value))
   if (inherits(value, "genbayes_doubles")) return(encode_column(value[[1]], block))
   if (is.data.frame(value)) return(lapply(value, encode_column, block))
-  if (is.language(value) || is.function(value)) fail("job", "An option can't be a ", class(value)[1], ".")
-  if (is.atomic(value) && length(value) == 1) encode_scalar(value) else encode_list(as.list(value), block)
+  if (is.atomic(value) && length(value) == 1) encode_scalar(value) else encode_list(value, block)
 }
 
 # A key whose value is NULL is left out.
 encode_list <- function(items, block) {
+  if (!is.list(items) && !is.atomic(items)) fail("job", "An option can't be a ", class(items)[1], ".")
+  items <- as.list(items)
   lapply(if (is.null(names(items))) items else without_nulls(items), encode_value, block)
 }
 
