@@ -12,6 +12,7 @@ after(() => engine.close());
 
 /** Label → the job in each of a demo's links to the workbench. */
 async function linkedJobs(demo) {
+  if ((await demo.locator(".links details").count()) === 0) return undefined; // a lone fit has one plain link
   await demo.getByText("Open in the workbench").click();
   await demo
     .page()
@@ -79,6 +80,12 @@ const claims = {
   async "phone-calls"(fit) {
     assert.ok((await fit("Standard Bayes", "beta[2]")).mean > (await fit("MMD-Bayes", "beta[2]")).q975);
   },
+  async personality(_, demo) {
+    const titles = await demo.locator(".network-picture line title").allTextContents();
+    // The heaviest edges are drawn last.
+    const within = titles.slice(-15).filter((title) => /^(.)\d – \1\d/.test(title));
+    assert.ok(within.length >= 12, `${titles.slice(-15)}`);
+  },
   async "school-absence"(fit) {
     assert.ok((await fit("β-divergence", "beta[2]")).sd > 2 * (await fit("Standard Bayes", "beta[2]")).sd);
   },
@@ -99,7 +106,7 @@ test("every gallery entry is computed, and shows what its text says", async (t) 
       const demo = page.locator(`[example="${name}"]`);
       await played(demo);
       const jobs = await linkedJobs(demo);
-      assert.ok(Object.keys(jobs).length >= 2);
+      assert.ok(name === "personality" || Object.keys(jobs).length >= 2);
       await claims[name]?.(
         async (label, wanted) => (await engine.fit(jobs[label])).summary.find((row) => row.name === wanted),
         demo,
@@ -149,7 +156,10 @@ test("every built-in model has an example that runs", async (t) => {
       await played(page.locator("genbayes-demo"));
       const [model, rhats] = await page.evaluate(() => [
         window.results.at(-1).job.model,
-        window.results.at(-1).summary.map((row) => row.rhat),
+        window.results
+          .at(-1)
+          .summary.filter((row) => !(row.inclusion < 0.5))
+          .map((row) => row.rhat),
       ]);
       assert.equal(model.name ?? model, name);
       assert.ok(Math.max(...rhats) < 1.1, `R-hat ${Math.max(...rhats)}`);

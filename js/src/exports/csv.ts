@@ -2,7 +2,7 @@ import type { Result } from "../result.js";
 import { range, shapeOf } from "./variables.js";
 
 /** Quotes text where CSV needs it, and marks with an apostrophe what a spreadsheet would run as a formula. */
-function textField(text: string): string {
+export function textField(text: string): string {
   const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

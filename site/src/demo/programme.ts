@@ -52,8 +52,10 @@ function parseSliders(text: string, constants: Record<string, number>): Slider[]
   });
 }
 
-function figuresOf(run: Run): Figure[] {
+async function figuresOf(run: Run): Promise<Figure[]> {
   const { summary, networks } = run.result;
+  if (networks.length > 0 && summary.some((row) => row.evidence))
+    return (await import("../network/figures.js")).usualPictures(run.result);
   if (summary.length <= 6)
     return summary.map(({ name, label }) => ({ ...densityFigure([run], name, { title: label }), keys: [] }));
   if (networks.length === 0)
@@ -103,7 +105,7 @@ export async function programmeOf(host: HTMLElement, engine: Engine): Promise<Pr
         formula === undefined ? { source: programme.source, constants } : { ...spec, formula: programme.source };
       const edited = programme.source === undefined ? job : { ...job, model };
       const runs = await stage.fit({ Posterior: wanted ? withConstants(edited, stage.values) : edited });
-      const figures = formula === undefined ? figuresOf(runs[0]) : await regressionFigures(runs[0], engine);
+      const figures = await (formula === undefined ? figuresOf(runs[0]) : regressionFigures(runs[0], engine));
       return { runs, figures, summary: summaryOf(runs[0].result) };
     },
   };

@@ -1,6 +1,7 @@
 import { discrete } from "./discrete.js";
 import type { Entry } from "./entry.js";
 import { estimated } from "./estimated.js";
+import { networks } from "./networks.js";
 import { stein } from "./stein.js";
 
 interface Chapter {
@@ -26,6 +27,11 @@ export const chapters: Chapter[] = [
     title: "Estimated losses",
     paper: "Frazier, Knoblauch, Jewson and Drovandi (2025), Exact Sampling of Gibbs Measures with Estimated Losses",
     entries: estimated,
+  },
+  {
+    title: "Networks",
+    paper: "Marsman, van den Bergh and Haslbeck (2025), Bayesian Analysis of the Ordinal Markov Random Field",
+    entries: networks,
   },
 ];
 

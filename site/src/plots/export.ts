@@ -14,23 +14,24 @@ export function standaloneSvg(figure: Figure, width: number): SVGElement {
   sheet.append(svgElement("rect", { width: "100%", height: "100%", fill: "white" }));
   sheet.append(svgElement("text", { x: margin, y: margin + 10, "font-size": 14, "font-weight": 600 }, figure.title));
 
+  const drawing = figure.draw(width);
+  const drawnWidth = Number(drawing.getAttribute("width"));
   let [x, y] = [margin, margin + 32];
   for (const key of figure.keys ?? []) {
-    const room = 38 + 6.2 * key.label.length;
-    if (x > margin && x + room > margin + width) [x, y] = [margin, y + 18];
+    const room = 38 + 6.8 * key.label.length;
+    if (x > margin && x + room > margin + drawnWidth) [x, y] = [margin, y + 18];
     const line = { x1: x, x2: x + 16, y1: y - 4, y2: y - 4, stroke: key.colour, "stroke-width": 2 };
     const shapes = {
       line: () => svgElement("line", line),
       dash: () => svgElement("line", { ...line, "stroke-dasharray": "4 3" }),
       area: () => svgElement("line", { ...line, "stroke-width": 9, "stroke-opacity": 0.45 }),
-      dot: () => svgElement("circle", { cx: x + 8, cy: y - 4, r: 3.5, fill: key.colour }),
+      dot: () => svgElement("circle", { cx: x + 8, cy: y - 4, r: 4.5, fill: key.colour }),
     };
     sheet.append(shapes[key.shape ?? "line"](), svgElement("text", { x: x + 22, y }, key.label));
     x += room;
   }
 
   const top = figure.keys?.length ? y + 10 : margin + 20;
-  const drawing = figure.draw(width);
   drawing.removeAttribute("font-family");
   drawing.setAttribute("x", String(margin));
   drawing.setAttribute("y", String(top));
@@ -41,7 +42,6 @@ export function standaloneSvg(figure: Figure, width: number): SVGElement {
     }
   }
   sheet.append(drawing);
-  const drawnWidth = Number(drawing.getAttribute("width"));
   let bottom = top + Number(drawing.getAttribute("height"));
   // The note may be all that gives a plot its scale.
   for (const line of figure.note?.match(new RegExp(`\\S.{0,${Math.floor(drawnWidth / 6.2)}}(?= |$)`, "g")) ?? []) {
@@ -50,6 +50,7 @@ export function standaloneSvg(figure: Figure, width: number): SVGElement {
   }
   sheet.setAttribute("width", String(drawnWidth + 2 * margin));
   sheet.setAttribute("height", String(bottom + margin));
+  sheet.setAttribute("viewBox", `0 0 ${drawnWidth + 2 * margin} ${bottom + margin}`);
   return sheet;
 }
 

@@ -40,7 +40,7 @@ class FigureElement extends PlainElement {
     this.#width ||= this.clientWidth;
     if (this.#width === 0) return;
     this.#drawing = this.figure.draw(this.#width);
-    this.#drawing.setAttribute("role", "img");
+    this.#drawing.setAttribute("role", this.#drawing.getAttribute("role") ?? "img");
     this.#drawing.setAttribute("aria-label", this.figure.title);
     this.querySelector(".drawing")?.replaceChildren(this.#drawing);
   }
