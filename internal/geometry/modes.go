@@ -3,10 +3,8 @@ package geometry
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/loss"
@@ -93,7 +91,8 @@ func standardiseEffects(p *problem.Problem, posterior Posterior, effects []effec
 // modeStarts returns as many starts as are cheap, with the minimiser among them if it is the most promising.
 func modeStarts(p *problem.Problem, g Geometry, sp *Space, posterior Posterior) (starts [][]float64) {
 	const mostSearches = 4
-	searches := int(max(1, min(mostSearches, searchBudget/(p.Cost()*float64(50+3*len(p.Bounds))))))
+	gradients := float64(50 + 3*len(p.Bounds)) // a search's steps, and its three Hessians
+	searches := int(max(1, min(mostSearches, searchBudget/(p.Cost()*gradients))))
 	starts = slices.Clone(g.Starts[:min(searches, len(g.Starts))])
 	minimiser := g.InsideMinimiser(p)
 	if minimiser == nil {
@@ -113,7 +112,8 @@ func modeStarts(p *problem.Problem, g Geometry, sp *Space, posterior Posterior) 
 func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]float64) (modes []minimise.Result, _ error) {
 	energy, escape := sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(starts[0])
 	for _, start := range starts {
-		switch found := findMode(p, energy, sp.Unconstrain(start), posterior.Rate); found.Status {
+		found := findMode(p, energy, sp.Unconstrain(start), posterior.Rate)
+		switch found.Status {
 		case minimise.Diverged:
 			escape = found.X
 		case minimise.Undefined:
@@ -134,7 +134,8 @@ func findMode(p *problem.Problem, energy target.Func, start []float64, rate floa
 	if len(start) <= minimise.MaxDense {
 		return minimise.Minimise(energy, start, nil, minimise.Options{Local: true, Tolerance: 1e-3})
 	}
-	// With no Hessian, a fall without limit is slow. It shows as a round that ends far below the first.
+	// With no Hessian, a fall without limit is slow. It shows as a round that ends below the
+	// first by a few times the size of that round's value, and of a loss of 1 for each cell of the table.
 	const rounds, farBelow = 6, 3
 	o := minimise.Options{Local: true, Tolerance: 0.01, MaxEvaluations: 300}
 	found := minimise.Minimise(energy, start, nil, o)
@@ -163,35 +164,4 @@ func covarianceAt(mode minimise.Result) []float64 {
 		}
 	}
 	return variances
-}
-
-// Start returns a chain's first point: a draw from the normal about one of the modes, pulled in while the density there is far lower than a normal's.
-func (a Laplace) Start(chain int, logDensity target.Func, rng *rand.Rand) []float64 {
-	mode := a.Modes[chain%len(a.Modes)]
-	offset, point := a.drawOffset(rng), make([]float64, len(mode))
-	lowest := logDensity(mode, nil) - 10 - 2*float64(len(mode))
-	for scale := 1.0; scale > 1e-6; scale /= 2 {
-		floats.AddScaledTo(point, mode, scale, offset)
-		if logDensity(point, nil) > lowest {
-			return point
-		}
-	}
-	return mode
-}
-
-func (a Laplace) drawOffset(rng *rand.Rand) []float64 {
-	count := len(a.Charts)
-	normals, offset := make([]float64, count), make([]float64, count)
-	for j := range normals {
-		normals[j] = rng.NormFloat64()
-	}
-	var factor mat.Cholesky
-	if len(a.Covariance) == count {
-		for j, variance := range a.Covariance {
-			offset[j] = normals[j] * math.Sqrt(variance)
-		}
-	} else if factor.Factorize(mat.NewSymDense(count, a.Covariance)) {
-		mat.NewVecDense(count, offset).MulVec(factor.RawU().T(), mat.NewVecDense(count, normals))
-	}
-	return offset
 }

@@ -43,45 +43,25 @@ const (
 	steepRise = 2.2
 	// A normal's energy rises by this much in all, two sds to either side.
 	normalRise = 4
-	// By how much a scale must straighten a ridge to replace a simpler one.
-	linearGain, rootGain = 0.05, 0.3
+	// A root scale must bring the rise this much nearer to a normal's, to replace the simpler one.
+	rootGain = 0.3
 )
 
 // chooseScales probes the energy, which is in plain charts, around its mode.
 func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode minimise.Result, effects []effect, rootScale bool) (charts []model.Chart, againstBound bool) {
 	count, covariance := len(mode.X), covarianceAt(mode)
-	probe := ridgeProbe{energy, mode, covariance, make([]scale, count)}
-	scales, dense := probe.scales, len(covariance) > count
-	open := make([]bool, count) // an effect's prior is standardised on the log scale, so it stays there
-	for j, chart := range plain.Charts {
-		open[j] = chart.OneSided()
-	}
-	for _, e := range effects {
-		open[e.param] = false
-	}
-	for j := range scales {
+	scales, dense := make([]scale, count), len(covariance) > count
+	for _, j := range openToChoice(plain.Charts, effects) {
 		switch {
-		case !open[j] || !hasLightTail(p, energy, mode, j):
+		case !hasLightTail(p, energy, mode, j):
 		case dense && covariance[j*count+j] < clearOfBound*clearOfBound:
 			scales[j] = linearScale
 		default:
-			scales[j] = softplusScale
+			scales[j], againstBound = softplusScale, true
 		}
 	}
-	for j := range scales {
-		if dense && open[j] && scales[j] == logScale && probe.rise(j, linearScale) < probe.rise(j, logScale)-linearGain {
-			scales[j] = linearScale
-		}
-	}
-	againstBound = slices.Contains(scales, softplusScale)
-	for j, s := range scales {
-		if !dense || !rootScale || s == logScale {
-			continue
-		}
-		rooted := s + rootSoftplusScale - softplusScale
-		if math.Abs(probe.rise(j, rooted)-normalRise) < math.Abs(probe.rise(j, s)-normalRise)-rootGain {
-			scales[j] = rooted
-		}
+	if dense && rootScale {
+		ridgeProbe{energy, mode, covariance, scales}.takeRoots()
 	}
 	charts = slices.Clone(plain.Charts)
 	for j, value := range plain.Constrain(mode.X) {
@@ -90,6 +70,20 @@ func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode min
 		}
 	}
 	return charts, againstBound
+}
+
+// openToChoice lists the parameters with one bound, but for effects, whose priors are standardised on the log scale.
+func openToChoice(charts []model.Chart, effects []effect) (open []int) {
+	isEffect := make([]bool, len(charts))
+	for _, e := range effects {
+		isEffect[e.param] = true
+	}
+	for j, chart := range charts {
+		if chart.OneSided() && !isEffect[j] {
+			open = append(open, j)
+		}
+	}
+	return open
 }
 
 // hasLightTail reports whether parameter j's upper tail on the log scale is lighter than a normal's.
@@ -109,6 +103,19 @@ type ridgeProbe struct {
 	mode       minimise.Result
 	covariance []float64
 	scales     []scale
+}
+
+// takeRoots moves parameters to their root scales, where that straightens their ridges.
+func (r ridgeProbe) takeRoots() {
+	for j, s := range r.scales {
+		if s == logScale {
+			continue
+		}
+		rooted := s + rootSoftplusScale - softplusScale
+		if math.Abs(r.rise(j, rooted)-normalRise) < math.Abs(r.rise(j, s)-normalRise)-rootGain {
+			r.scales[j] = rooted
+		}
+	}
 }
 
 // rise follows the regression line on coordinate j, which has the scale own, for two sds each way,

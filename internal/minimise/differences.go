@@ -18,6 +18,14 @@ const (
 	centralStep = 1e-5
 )
 
+// scheme is a kind of finite difference.
+type scheme int
+
+const (
+	forwardDifferences scheme = iota
+	centralDifferences
+)
+
 // Differences finds second derivatives from differences of exact gradients.
 type Differences struct {
 	F      target.Func
@@ -56,11 +64,12 @@ func (d Differences) forward(j int, x float64) float64 {
 // Hessian returns the Hessian at x, where the gradient is grad, for one evaluation a coordinate.
 func (d Differences) Hessian(x []float64, value float64, grad []float64) []float64 {
 	d.Scales = slices.Clone(d.Scales)
-	return d.hessian(x, value, grad, false)
+	return d.hessian(x, value, grad, forwardDifferences)
 }
 
 // hessian also corrects Scales, repeating a column whose step was far off.
-func (d Differences) hessian(x []float64, value float64, grad []float64, central bool) []float64 {
+func (d Differences) hessian(x []float64, value float64, grad []float64, scheme scheme) []float64 {
+	const mostRepeats, toleratedFactor = 8, 30
 	n := len(x)
 	hessian, moved, other := make([]float64, n*n), slices.Clone(x), make([]float64, n)
 	for j := range n {
@@ -68,9 +77,9 @@ func (d Differences) hessian(x []float64, value float64, grad []float64, central
 		if d.Scales[j] == 0 {
 			d.Scales[j] = max(1, math.Abs(x[j]))
 		}
-		for range 8 {
+		for range mostRepeats {
 			from, to, base := x[j], d.forward(j, x[j]), grad
-			if central {
+			if scheme == centralDifferences {
 				from, to = d.Straddle(j, x[j])
 			}
 			if from != x[j] {
@@ -78,19 +87,19 @@ func (d Differences) hessian(x []float64, value float64, grad []float64, central
 				d.F(moved, other)
 			}
 			moved[j] = to
-			defined := usable(d.F(moved, row), row)
+			there := d.F(moved, row)
 			moved[j] = x[j]
 			for k := range row {
 				row[k] = (row[k] - base[k]) / (to - from)
 			}
 			used := d.Scales[j]
-			if !defined || !usable(0, row) {
+			if !finite(there) || !allFinite(row) {
 				d.Scales[j] /= 1000
 				continue
 			}
 			// A step that was far too long overstates the curvature, so shrink by stages.
 			d.Scales[j] = max(naturalScale(x[j], value, row[j]), used/1e4)
-			if ratio := d.Scales[j] / used; ratio > 1.0/30 && ratio < 30 {
+			if ratio := d.Scales[j] / used; ratio > 1.0/toleratedFactor && ratio < toleratedFactor {
 				break
 			}
 		}
@@ -104,6 +113,7 @@ func (d Differences) hessian(x []float64, value float64, grad []float64, central
 	return hessian
 }
 
+// naturalScale is the distance over which the curvature changes the function by its own size.
 func naturalScale(x, value, curvature float64) float64 {
 	return min(math.Sqrt(max(1, math.Abs(value))/math.Abs(curvature)), 10*max(1, math.Abs(x)))
 }
@@ -127,9 +137,11 @@ func (d Differences) equilibrate(x []float64, value float64, grad, diagonal []fl
 		for range probes {
 			for j := range x {
 				step := d.step(j, x[j], forwardStep)
-				if moved[j] = x[j] + step; moved[j]+step >= d.Bounds[j].Hi || random.Uint32()&1 == 0 && x[j]-2*step > d.Bounds[j].Lo {
-					moved[j] = x[j] - step
+				downward := random.Uint32()&1 == 0
+				if x[j]+2*step >= d.Bounds[j].Hi || downward && x[j]-2*step > d.Bounds[j].Lo {
+					step = -step
 				}
+				moved[j] = x[j] + step
 			}
 			d.F(moved, other)
 			for j := range x {
@@ -166,7 +178,9 @@ func (d Differences) RandomTrace(x, nearby []float64, random *rand.Rand) (trace 
 	n := len(x)
 	from, to, step := make([]float64, n), make([]float64, n), make([]float64, n)
 	for j := range x {
-		if from[j], to[j] = x[j], d.forward(j, x[j]); random.Uint32()&1 == 0 {
+		from[j], to[j] = x[j], d.forward(j, x[j])
+		swapped := random.Uint32()&1 == 0
+		if swapped {
 			from[j], to[j] = to[j], from[j]
 		}
 		step[j] = to[j] - from[j]

@@ -85,6 +85,28 @@ func TestLargeCovariatesFromAnyStart(t *testing.T) {
 	}
 }
 
+// Near its inflection a robust loss has next to no curvature, and Newton's step would land in the other basin.
+func TestKeepsToTheNearestBasin(t *testing.T) {
+	f := scalar(func(x float64) (float64, float64) {
+		near, far := math.Exp(-x*x/2), 2*math.Exp(-(x+50)*(x+50)/200)
+		return -near - far, x*near + (x+50)/100*far
+	})
+	expectMinimum(t, Minimise(f, []float64{0.99}, nil, Options{Local: true}), []float64{0}, 1e-3)
+}
+
+// The dfd loss of sparse data can rise along every axis, and fall without limit where two parameters move together.
+func TestFallAlongACombination(t *testing.T) {
+	f := always(func(x, grad []float64) float64 {
+		sum, difference := x[0]+x[1], x[0]-x[1]
+		wall, slope := 10*difference*difference*(1+difference*difference), 20*difference*(1+2*difference*difference)
+		grad[0], grad[1] = 2*sum-0.03*sum*sum+slope, 2*sum-0.03*sum*sum-slope
+		return sum*sum - 0.01*sum*sum*sum + wall
+	})
+	if r := Minimise(f, []float64{0.5, 0.2}, nil, Options{}); r.Status != Converged || r.Escape == nil {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestUndefinedRegion(t *testing.T) {
 	f := scalar(func(x float64) (float64, float64) { return 100*x - math.Log(x), 100 - 1/x })
 	for _, start := range []float64{-5, 50} {

@@ -31,7 +31,7 @@ func (s *search) markMonotone(r *Result) {
 	}
 	rise := func(sign float64) float64 {
 		for j, x := range s.x {
-			s.trial.x[j] = s.clip(j, x, sign*outward[j]*s.reach(j))
+			s.trial.x[j] = s.clip(j, x, sign*outward[j]*s.sd(j))
 		}
 		return s.f(s.trial.x, nil) - s.value
 	}
@@ -56,7 +56,7 @@ func (s *search) nullComponent(positions []Position) []float64 {
 	scales, distance := make([]float64, n), make([]float64, n)
 	for j, x := range s.x {
 		if positions[j] != OnBoundary {
-			scales[j] = s.reach(j)
+			scales[j] = s.sd(j)
 			distance[j] = (x - Neutral(s.bounds[j])) / scales[j]
 		}
 	}

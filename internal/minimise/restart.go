@@ -10,6 +10,13 @@ import (
 	"genbayes/internal/target"
 )
 
+const (
+	// A restart stops once the fall that is left is this share of the expected fall: about 2% of a standard error.
+	restartTolerance = 3e-4
+	// It has diverged once it has fallen by this multiple of the function's size.
+	divergentFall = 1e3
+)
+
 // Restart minimises a function again and again as it changes a little, as a loss
 // does under resampling. Each search starts from one minimum, with its Hessian.
 type Restart struct {
@@ -23,70 +30,95 @@ type Restart struct {
 // NewRestart prepares to search near from, a minimum of f as it is now. Unit is
 // about how far f will fall, for each parameter, once it has changed.
 func NewRestart(f target.Func, from Result, bounds []domain.Domain, unit float64) *Restart {
-	s := newSearch(f, len(from.X), bounds)
-	s.unit, s.tolerance = unit, 3e-4*unit*float64(len(from.X))
-	s.floor = from.Value - 1e3*(math.Abs(from.Value)+unit*float64(len(from.X)))
-	r := &Restart{search: s, from: from, start: slices.Clone(from.X), diagonal: slices.Clone(from.Curvature)}
-	s.metric.diagonal = slices.Clone(from.Curvature)
+	s, expectedFall := newSearch(f, len(from.X), bounds), unit*float64(len(from.X))
+	s.unit, s.tolerance = unit, restartTolerance*expectedFall
+	s.floor = from.Value - divergentFall*(math.Abs(from.Value)+expectedFall)
+	copy(s.metric.diagonal, from.Curvature)
 	copy(s.x, from.X)
+	r := &Restart{search: s, from: from, start: slices.Clone(from.X), diagonal: slices.Clone(from.Curvature)}
 	for j := range r.start {
-		// Start well inside the domain: at a bound the gradient may vanish.
-		if gap, sign := s.inward(j); gap < 0.5*s.reach(j) {
-			step := r.stepOff(j, sign)
-			r.start[j] += 0.5 * sign * step
-			r.diagonal[j] = max(r.diagonal[j], unit/(step*step))
+		// Start half an sd inside the domain: at its bound, a parameter that enters squared has no gradient to leave by.
+		gap, inward := s.nearerBound(j)
+		if gap < s.sd(j)/2 {
+			sd := r.oneSidedSD(j, inward)
+			r.start[j] += inward * sd / 2
+			r.diagonal[j] = max(r.diagonal[j], unit/(sd*sd))
 		}
 	}
 	return r
 }
 
-// stepOff returns how far coordinate j can move from the minimum before f rises by a unit.
-func (r *Restart) stepOff(j int, sign float64) float64 {
+// oneSidedSD returns how far coordinate j can move from the minimum before f rises by a unit.
+func (r *Restart) oneSidedSD(j int, sign float64) float64 {
+	const mostTries, shrink = 30, 0.6
 	s := r.search
-	step := s.reach(j)
+	step := s.sd(j)
 	if len(s.x) > MaxDense {
 		return step
 	}
 	copy(s.trial.x, s.x)
-	for range 30 {
+	for range mostTries {
 		s.trial.x[j] = s.x[j] + sign*step
-		if s.f(s.trial.x, nil)-r.from.Value < s.unit {
+		rise := s.f(s.trial.x, nil) - r.from.Value
+		if rise < s.unit {
 			break
 		}
-		step *= 0.6
+		step *= shrink
 	}
 	return step
 }
 
-// Minimise searches the function as it is now. The result has no curvature, and
-// doesn't depend on earlier searches.
+// Minimise searches the function as it is now. The result has no curvature, and doesn't depend on earlier searches.
 func (r *Restart) Minimise() Result {
-	s := r.search
-	n := len(s.x)
+	s, n := r.search, len(r.start)
 	s.evaluations, s.budget = 0, 500+15*min(n, 200)
 	s.metric.hessian = r.from.Hessian
 	copy(s.metric.diagonal, r.diagonal)
 	copy(s.scales, r.from.Scales)
 	s.metric.reset()
-	if !s.standAt(r.start) && !s.standAt(r.from.X) {
-		return s.result(Stalled, false)
+	s.moveTo(r.start)
+	if !s.defined() {
+		return s.result(Stalled)
 	}
-	outcome := s.descend(20 + 3*n)
-	for releases := 0; outcome == Converged && releases < 3 && s.release(); releases++ {
-		outcome = s.descend(20 + 3*n)
+	steps := 20 + 3*n
+	status := s.descend(steps)
+	for range 3 {
+		if status != Converged {
+			break
+		}
+		moved := s.leaveBounds()
+		if !moved {
+			break
+		}
+		status = s.descend(steps)
 	}
-	if outcome == Unfinished || outcome == Stalled {
-		outcome = s.settle()
+	if status == Unfinished || status == Stalled {
+		status = s.converge()
 	}
-	found := s.result(outcome, false)
+	found := s.result(status)
 	switch {
-	case outcome != Converged:
+	case status != Converged:
 	case r.from.Monotone:
 		found.Monotone, found.Positions = true, slices.Clone(r.from.Positions)
 	case r.curvatureCollapsed():
-		found = r.finish()
+		found = r.unlessMonotone(found)
 	}
 	return found
+}
+
+// leaveBounds moves off their bounds the coordinates whose slope points inwards, and reports whether that lowered the value.
+// A parameter that enters squared has next to no gradient at 0, so descent would never move it, but the gradient's sign still tells.
+func (s *search) leaveBounds() bool {
+	const onBound = 0.1 // sds
+	found := false
+	for j := range s.x {
+		gap, inward := s.nearerBound(j)
+		s.direction[j] = 0
+		if s.grad[j]*inward < 0 && gap < onBound*s.sd(j) {
+			s.direction[j], found = inward*s.sd(j), true
+		}
+	}
+	return found && s.stepIfLower(0.25, 0.06, 0.015)
 }
 
 // curvatureCollapsed reports whether a recent step found far less curvature than the first minimum has, with no bound ahead.
@@ -100,7 +132,7 @@ func (r *Restart) curvatureCollapsed() bool {
 	for k, step := range s.memory.steps[:s.memory.count] {
 		expected := 0.0
 		for j, along := range step {
-			if math.IsInf(s.room(j, along), 0) {
+			if !finite(s.room(j, along)) {
 				expected += along * floats.Dot(r.from.Hessian[j*n:][:n], step)
 			}
 		}
@@ -111,17 +143,16 @@ func (r *Restart) curvatureCollapsed() bool {
 	return false
 }
 
-// finish goes on to rounding error, where a monotone likelihood shows.
-func (r *Restart) finish() Result {
+// unlessMonotone searches on to near rounding error, where a monotone likelihood shows. It returns found if there is none.
+func (r *Restart) unlessMonotone(found Result) Result {
 	s := r.search
-	loose := s.result(Converged, false)
 	tolerance := s.tolerance
 	s.tolerance, s.budget = 1e-10*s.unit, s.evaluations+defaultBudget(len(s.x))
-	tight := s.result(s.settle(), true)
+	further := s.measuredResult(s.converge())
 	s.tolerance = tolerance
-	if tight.Monotone {
-		return Result{X: tight.X, Value: tight.Value, Status: Converged, Positions: tight.Positions, Monotone: true, Evaluations: s.evaluations}
+	if further.Monotone {
+		found.X, found.Value, found.Positions, found.Monotone = further.X, further.Value, further.Positions, true
 	}
-	loose.Evaluations = s.evaluations
-	return loose
+	found.Evaluations = s.evaluations
+	return found
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/calibrate"
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
@@ -174,6 +175,9 @@ func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Pro
 	if a.Penalised {
 		return target, fault.New(fault.Sampler, "Zig-zag can't use the sandwich adjustment that takes in the prior, which these data need.")
 	}
+	if a.Basin != nil {
+		target.LogPrior = g.Sub(target.LogPrior, g.Scale(plan.Rate, basinWall(g, a, theta)))
+	}
 	target.Rate *= a.Scale
 	if !a.Curved() && !leavesDomain {
 		target.Params = affine(g, a.Centre, a.Matrix, theta)
@@ -185,6 +189,17 @@ func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Pro
 	}
 	target.Params = constrain(affine(g, centre, matrix, mapping.InCharts))
 	return target, nil
+}
+
+// basinWall writes the term that keeps a bounded loss's posterior in its minimum's basin.
+func basinWall(g *graph.Graph, a *calibrate.Adjustment, theta []graph.Node) graph.Node {
+	var squares []graph.Node
+	for j, pulled := range affine(g, a.Centre, a.Basin.Precision, theta) {
+		squares = append(squares, g.Mul(g.Shift(theta[j], -a.Centre[j]), g.Shift(pulled, -a.Centre[j])))
+	}
+	radius := a.Basin.Radius
+	distance := g.Apply(graph.Sqrt, g.Apply(graph.Max, g.Add(squares...), g.Const(radius*radius)))
+	return g.Scale(0.5, g.Square(g.Shift(distance, -radius)))
 }
 
 // affine returns centre + matrix (x − centre).
