@@ -56,6 +56,7 @@ func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, t
 	s.couple(&coefficients)
 	s.coefficientNodes, s.coefficients = coefficients.Nodes, c.Map(g, params, coefficients.Nodes)
 	s.allocate()
+	s.condensed = s.condense()
 	s.Reweight(nil)
 	return s
 }

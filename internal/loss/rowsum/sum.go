@@ -14,9 +14,12 @@ type Sum struct {
 	compiler      *kernel.Compiler
 	coefficients  kernel.Map
 	plain, merged []*part
-	inForce       []float64
-	degree        int
-	work          float64
+	// condensed, unless nil, stands for the plain parts while the table's own weights are in force.
+	condensed  []condensedPart
+	inForce    []float64
+	reweighted bool
+	degree     int
+	work       float64
 	// Every part runs on one tile of rows before the next tile, while the columns are still in the cache.
 	tileRows int
 
@@ -71,7 +74,8 @@ func (s *Sum) Cost() (eval, reweight float64) {
 
 // Reweight implements target.Loss. The weights must not change while they are in force.
 func (s *Sum) Reweight(weights []float64) {
-	if s.inForce = weights; weights == nil {
+	s.inForce, s.reweighted = weights, weights != nil
+	if !s.reweighted {
 		s.inForce = s.Table.Weights
 	}
 	for _, p := range s.merged {
@@ -96,19 +100,37 @@ func (s *Sum) Eval(theta, grad []float64) (total float64) {
 	for _, p := range s.merged {
 		total += s.evalPart(p, 0, p.cellWeights, seeds, grad != nil)
 	}
+	if s.condensed != nil && !s.reweighted {
+		total += s.evalCondensed(seeds, grad != nil)
+	} else {
+		total += s.evalPlain(seeds, grad != nil)
+	}
+	if grad != nil {
+		copy(grad, s.coefficients.Backward())
+	}
+	return total
+}
+
+func (s *Sum) evalCondensed(seeds []float64, withGradient bool) (total float64) {
+	for _, p := range s.condensed {
+		for first := 0; first < len(p.weights); first += s.tileRows {
+			total += s.evalPart(p.part, first, p.weights[first:min(first+s.tileRows, len(p.weights))], seeds, withGradient)
+		}
+	}
+	return total
+}
+
+func (s *Sum) evalPlain(seeds []float64, withGradient bool) (total float64) {
 	for first := 0; first < len(s.inForce) && s.plain != nil; first += s.tileRows {
 		weights := s.inForce[first:min(first+s.tileRows, len(s.inForce))]
 		for i := 0; i < len(s.plain); i++ {
 			if p := s.plain[i]; p.leads {
 				i++
-				total += s.evalCouple(p, s.plain[i], first, weights, seeds, grad != nil)
+				total += s.evalCouple(p, s.plain[i], first, weights, seeds, withGradient)
 			} else {
-				total += s.evalPart(p, first, weights, seeds, grad != nil)
+				total += s.evalPart(p, first, weights, seeds, withGradient)
 			}
 		}
-	}
-	if grad != nil {
-		copy(grad, s.coefficients.Backward())
 	}
 	return total
 }
