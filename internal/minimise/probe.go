@@ -30,12 +30,7 @@ func (s *search) leaveSaddle() bool {
 	for a, j := range m.free {
 		s.direction[j] = vectors.At(a, 0) * s.sd(j)
 	}
-	return s.stepIfLower(1, -1, 0.1, -0.1, 0.01, -0.01)
-}
-
-// stepIfLower moves by the first of the lengths that lowers the value.
-func (s *search) stepIfLower(lengths ...float64) bool {
-	for _, length := range lengths {
+	for _, length := range []float64{1, -1, 0.1, -0.1, 0.01, -0.01} {
 		s.try(length)
 		if s.trial.value < s.value-s.negligible() {
 			s.point, s.trial = s.trial, s.point

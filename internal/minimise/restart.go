@@ -80,18 +80,7 @@ func (r *Restart) Minimise() Result {
 	if !s.defined() {
 		return s.result(Stalled)
 	}
-	steps := 20 + 3*n
-	status := s.descend(steps)
-	for range 3 {
-		if status != Converged {
-			break
-		}
-		moved := s.leaveBounds()
-		if !moved {
-			break
-		}
-		status = s.descend(steps)
-	}
+	status := s.descend(20 + 3*n)
 	if status == Unfinished || status == Stalled {
 		status = s.converge()
 	}
@@ -104,21 +93,6 @@ func (r *Restart) Minimise() Result {
 		found = r.unlessMonotone(found)
 	}
 	return found
-}
-
-// leaveBounds moves off their bounds the coordinates whose slope points inwards, and reports whether that lowered the value.
-// A parameter that enters squared has next to no gradient at 0, so descent would never move it, but the gradient's sign still tells.
-func (s *search) leaveBounds() bool {
-	const onBound = 0.1 // sds
-	found := false
-	for j := range s.x {
-		gap, inward := s.nearerBound(j)
-		s.direction[j] = 0
-		if s.grad[j]*inward < 0 && gap < onBound*s.sd(j) {
-			s.direction[j], found = inward*s.sd(j), true
-		}
-	}
-	return found && s.stepIfLower(0.25, 0.06, 0.015)
 }
 
 // curvatureCollapsed reports whether a recent step found far less curvature than the first minimum has, with no bound ahead.
