@@ -43,15 +43,15 @@ const (
 	steepRise = 2.2
 	// A normal's energy rises by this much in all, two sds to either side.
 	normalRise = 4
-	// A root scale must bring the rise this much nearer to a normal's, to replace the simpler one.
-	rootGain = 0.3
+	// By how much a scale must lessen that rise, or bring it nearer to a normal's, to replace a simpler one.
+	linearGain, rootGain = 0.05, 0.3
 )
 
 // chooseScales probes the energy, which is in plain charts, around its mode.
 func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode minimise.Result, effects []effect, rootScale bool) (charts []model.Chart, againstBound bool) {
 	count, covariance := len(mode.X), covarianceAt(mode)
-	scales, dense := make([]scale, count), len(covariance) > count
-	for _, j := range openToChoice(plain.Charts, effects) {
+	scales, dense, open := make([]scale, count), len(covariance) > count, openToChoice(plain.Charts, effects)
+	for _, j := range open {
 		switch {
 		case !hasLightTail(p, energy, mode, j):
 		case dense && covariance[j*count+j] < clearOfBound*clearOfBound:
@@ -60,8 +60,8 @@ func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode min
 			scales[j], againstBound = softplusScale, true
 		}
 	}
-	if dense && rootScale {
-		ridgeProbe{energy, mode, covariance, scales}.takeRoots()
+	if dense {
+		ridgeProbe{energy, mode, covariance, scales}.straighten(open, rootScale)
 	}
 	charts = slices.Clone(plain.Charts)
 	for j, value := range plain.Constrain(mode.X) {
@@ -105,10 +105,15 @@ type ridgeProbe struct {
 	scales     []scale
 }
 
-// takeRoots moves parameters to their root scales, where that straightens their ridges.
-func (r ridgeProbe) takeRoots() {
+// straighten moves parameters from the log scale to the linear one, and then to a root scale, where that straightens their ridges.
+func (r ridgeProbe) straighten(open []int, rootScale bool) {
+	for _, j := range open {
+		if r.scales[j] == logScale && r.rise(j, linearScale) < r.rise(j, logScale)-linearGain {
+			r.scales[j] = linearScale
+		}
+	}
 	for j, s := range r.scales {
-		if s == logScale {
+		if !rootScale || s == logScale {
 			continue
 		}
 		rooted := s + rootSoftplusScale - softplusScale
