@@ -11,8 +11,9 @@ function answers(header, rows = 600) {
     return Number(state / 2147483647 < p);
   };
   const row = (_, i) => {
-    const [a, c, north] = [chance(0.5), chance(0.5), i % 2 === 0];
-    const d = chance(north ? 0.92 - 0.84 * c : 0.5);
+    const [a, c, north] = [chance(0.5), (i >> 1) % 2, i % 2 === 0];
+    // The south's four pairs of answers are equally common, so that no edge comes there by chance.
+    const d = north ? chance(0.85 - 0.7 * c) : (i >> 2) % 2;
     return [a, chance(a ? 0.85 : 0.15), c, d, i % 40 === 7 ? "" : chance(0.5), north ? "north" : "south"];
   };
   return [[...header.map((name) => `"${name}"`), "place"], ...Array.from({ length: rows }, row)].join("\n");

@@ -31,6 +31,32 @@ export class Layout {
 /** The length of an edge of middling weight, in the simulation's units. */
 const spacing = 40;
 
+const lengthOf = ({ x, y }: Point) => Math.sqrt(x * x + y * y);
+
+/** The way to a point from the nearest place on the edge between a and b. */
+function offsetFromEdge(point: Point, a: Point, b: Point): Point {
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const along = Math.min(1, Math.max(0, ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy)));
+  return { x: point.x - a.x - along * dx, y: point.y - a.y - along * dy };
+}
+
+/** A force that pushes nodes off the edges that would pass under them, and the heavier edges harder. */
+function forceOffEdges(nodes: Point[], springs: { from: number; to: number; pull: number }[]) {
+  const clearance = 0.45 * spacing;
+  return () => {
+    for (const { from, to, pull } of springs) {
+      for (const [j, node] of nodes.entries()) {
+        const offset = offsetFromEdge(node, nodes[from], nodes[to]);
+        const distance = lengthOf(offset);
+        if (j === from || j === to || !(distance > 0 && distance < clearance)) continue;
+        const push = (0.3 * pull ** 2 * (clearance - distance)) / distance;
+        node.x += push * offset.x;
+        node.y += push * offset.y;
+      }
+    }
+  };
+}
+
 function settle(count: number, links: Link[], random: () => number): Point[] {
   // One outstanding edge mustn't slacken the rest, so as many pull in full as would pair the nodes off.
   const sizes = links.map(({ row }) => Math.abs(row.mean)).sort((a, b) => b - a);
@@ -38,6 +64,8 @@ function settle(count: number, links: Link[], random: () => number): Point[] {
   const side = spacing * Math.sqrt(count);
   const nodes = Array.from({ length: count }, () => ({ x: side * (random() - 0.5), y: side * (random() - 0.5) }));
   const springs = links.map(({ from, to, row }) => ({
+    from,
+    to,
     source: from,
     target: to,
     pull: Math.min(1, Math.abs(row.mean) / full),
@@ -55,7 +83,9 @@ function settle(count: number, links: Link[], random: () => number): Point[] {
     .force("room", forceCollide(0.65 * spacing))
     .force("x", forceX().strength(0.06))
     .force("y", forceY().strength(0.06))
-    .tick(300);
+    .tick(220)
+    .force("clear", forceOffEdges(nodes, springs))
+    .tick(80);
   return nodes;
 }
 
@@ -79,19 +109,15 @@ function fitted(points: Point[]): Point[] {
   return xs.map((x, node) => ({ x, y: ys[node] }));
 }
 
-function distanceToEdge(point: Point, a: Point, b: Point): number {
-  const [dx, dy] = [b.x - a.x, b.y - a.y];
-  const along = Math.min(1, Math.max(0, ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy)));
-  return Math.hypot(a.x + along * dx - point.x, a.y + along * dy - point.y);
-}
-
 /** Long heavy edges are hard to follow, and one that passes under a node seems to end there. */
 function clutter(points: Point[], links: Link[]): number {
   const near = 0.2 / Math.sqrt(points.length);
   let total = 0;
   for (const { from, to, row } of links) {
     const [a, b] = [points[from], points[to]];
-    const hidden = points.filter((point) => point !== a && point !== b && distanceToEdge(point, a, b) < near).length;
+    const hidden = points.filter(
+      (point) => point !== a && point !== b && lengthOf(offsetFromEdge(point, a, b)) < near,
+    ).length;
     total += Math.abs(row.mean) * (Math.hypot(a.x - b.x, a.y - b.y) + 0.5 * hidden);
   }
   return total;
