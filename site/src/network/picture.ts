@@ -79,12 +79,11 @@ function nodeMarks({ nodes, communities }: Picture, radius: number): SVGElement[
       role: "button",
       tabindex: 0,
       cursor: "grab",
-      "aria-label": communities ? `${name}, in ${communities[node]}` : name,
       "aria-description": "The arrow keys move it.",
     });
     const fill = fillOf.get(communities?.[node] ?? alone) ?? plainFill;
     mark.append(
-      svgElement("title", {}, name),
+      svgElement("title", {}, communities ? `${name}, in ${communities[node]}` : name),
       svgElement("circle", { r: radius, fill, stroke: "#5c6470", "stroke-width": 1.2 }),
       ...(beneath ? [svgElement("text", { ...place, ...halo }, texts[node])] : []),
       svgElement("text", { ...place, fill: beneath ? "currentColor" : ink }, texts[node]),
