@@ -83,7 +83,9 @@ func (v validation) scoreFold(index int, _ tasks.Reporter) (found foldScore, err
 		cause := fault.From(err)
 		return found, fault.New(cause.Code, "Job %d can't be fitted without fold %d of %d. %s", job+1, fold+1, v.folds.count, cause.Message)
 	}
-	found.Warnings = slices.DeleteFunc(f.Result.Warnings, func(w fault.Warning) bool { return slices.Contains(training.Frame.Warnings, w) })
+	found.Warnings = slices.DeleteFunc(f.Result.Warnings, func(w fault.Warning) bool {
+		return slices.Contains(training.Frame.Warnings, w) || w.Code == "poor-mixing" && mixedForForecasts(f.Result.Summary)
+	})
 	c.Draws = f.Result.Draws[:len(f.Result.Draws)/len(f.Result.Summary)*len(training.Model.Params)]
 	if found.Scores, err = v.score(c, candidate, fold); err != nil {
 		return found, ofJob(job, err)
@@ -92,6 +94,14 @@ func (v validation) scoreFold(index int, _ tasks.Reporter) (found foldScore, err
 		return found, fault.New(fault.Simulation, "Job %d predicts responses too large to score in fold %d. Its other folds may say nothing of a category in that one.", job+1, fold+1)
 	}
 	return found, nil
+}
+
+// A forecast averages over the draws, so it asks less of them than an interval's ends do.
+// At this ESS its centre is off by a tenth of a posterior sd.
+const forecastESS, forecastRhat = 100, 1.05
+
+func mixedForForecasts(summary []spec.SummaryRow) bool {
+	return !slices.ContainsFunc(summary, func(row spec.SummaryRow) bool { return row.ESSBulk < forecastESS || row.Rhat > forecastRhat })
 }
 
 // training keeps the model that was built on the whole table, so a category or a group that only the fold has keeps its prior.
