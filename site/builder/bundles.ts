@@ -24,6 +24,7 @@ const entryPoints = {
   early: "pages/early.ts",
   workbench: "pages/workbench.ts",
   shell: "pages/shell.ts",
+  manual: "pages/manual.ts",
   frame: "pages/frame.ts",
   demo: "demo/view.ts",
   style: "styles/site.css",

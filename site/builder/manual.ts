@@ -1,88 +1,90 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Marked, type RendererObject } from "marked";
+import type { Token } from "marked";
+import type { Section } from "../src/manual/search.js";
 import { escapeHtml, type Page, readingBody } from "./layout.js";
+import { anchorMaker, renderMarkdown, tokensOf } from "./markdown.js";
 
-/** The order of reading. A page that isn't named here comes after them. */
-const order =
-  "workbench language data losses calibration samplers simulators checks exports embedding job api command-line limits performance architecture".split(
-    " ",
+/** The order of reading. A page that isn't named here comes last. */
+const parts = {
+  Start: "index ideas",
+  Tutorials: "outliers counts questionnaire unnormalised simulator",
+  "Ways to use it": "workbench python r api command-line embedding yours",
+  Guides: "formulas networks data missing dependent-rows losses simulators calibration checks exports messages",
+  Reference: "language job samplers geometry papers limits performance architecture",
+};
+const order = Object.entries(parts).flatMap(([part, names]) => names.split(" ").map((name) => ({ part, name })));
+
+interface Document {
+  name: string;
+  part: string;
+  title: string;
+  markdown: string;
+}
+
+/** The Markdown files of `folder`, in the order of reading. */
+export function readManual(folder: string): Document[] {
+  const names = readdirSync(folder).flatMap((file) => (file.endsWith(".md") ? [file.slice(0, -3)] : []));
+  const others = names.filter((name) => !order.some((place) => place.name === name));
+  return [...order.filter(({ name }) => names.includes(name)), ...others.map((name) => ({ part: "More", name }))].map(
+    ({ part, name }) => {
+      const markdown = readFileSync(join(folder, `${name}.md`), "utf8");
+      return { name, part, markdown, title: /^# (.+)/m.exec(markdown)?.[1].replaceAll("`", "") ?? name };
+    },
   );
-
-const demoComment = /^<!--\s*demo((?:\s+[a-z]+(?:="[^"<>]*")?)*)\s*-->\s*$/;
-
-function renderer(): RendererObject {
-  const used = new Map<string, number>();
-  return {
-    // Anchors are made as GitHub makes them, so one link serves both places.
-    heading({ tokens, depth, text }) {
-      const slug = text
-        .toLowerCase()
-        .replace(/[^\p{L}\p{N} _-]/gu, "")
-        .replaceAll(" ", "-");
-      const repeats = used.get(slug) ?? 0;
-      used.set(slug, repeats + 1);
-      return `<h${depth} id="${repeats ? `${slug}-${repeats}` : slug}">${this.parser.parseInline(tokens)}</h${depth}>\n`;
-    },
-    html({ text }) {
-      const demo = demoComment.exec(text);
-      if (demo) return `<genbayes-demo${demo[1]}></genbayes-demo>\n`;
-      return text.startsWith("<!--") ? "" : escapeHtml(text);
-    },
-    code({ text, lang }) {
-      const listing = `<pre tabindex="0"><code>${escapeHtml(text)}</code></pre>\n`;
-      if (lang !== "json demo") return listing;
-      return `${listing}<genbayes-demo><script type="application/json">${text.replaceAll("<", "\\u003c")}</script></genbayes-demo>\n`;
-    },
-    // A line would otherwise break after the dashes of an option.
-    codespan({ text }) {
-      return text.length <= 20 && `<code class="short">${escapeHtml(text)}</code>`;
-    },
-    // In a crowded table, a sentence would otherwise be squeezed to a word a line, to make room for figures.
-    tablecell({ header, text, tokens }) {
-      const size = text.length <= 8 ? "short" : text.length > 40 && "long";
-      return !header && size && `<td class="${size}">${this.parser.parseInline(tokens)}</td>\n`;
-    },
-    link({ href, tokens }) {
-      const text = this.parser.parseInline(tokens);
-      // The rest of the repository isn't part of the site.
-      if (href.startsWith("../")) return text;
-      return `<a href="${escapeHtml(href.replace(/^([\w-]+)\.md/, "$1.html"))}">${text}</a>`;
-    },
-  };
 }
 
-function render(markdown: string): string {
-  return new Marked({ renderer: renderer() })
-    .parse(markdown, { async: false })
-    .replaceAll("<table>", '<div class="scroller" tabindex="0"><table>')
-    .replaceAll("</table>", "</table></div>");
+function contentsOf(documents: Document[], current: Document): string[] {
+  const items = documents.flatMap((document, i) => [
+    ...(document.part === documents[i - 1]?.part ? [] : [`<li class="group">${document.part}</li>`]),
+    `<li><a href="${document.name}.html"${document === current ? ' aria-current="page"' : ""}>${escapeHtml(document.title)}</a></li>`,
+  ]);
+  return [...items, '<li><a href="../licences.txt">Licences</a></li>'];
 }
 
-/** A page for each Markdown file of `folder`. The first is the manual's front page too. */
-export function manualPages(folder: string, scripts: string[]): Page[] {
-  const rank = (name: string) => (order.includes(name) ? order.indexOf(name) : order.length);
-  const documents = readdirSync(folder)
-    .filter((file) => file.endsWith(".md"))
-    .map((file) => {
-      const [name, markdown] = [file.slice(0, -3), readFileSync(join(folder, file), "utf8")];
-      return { name, markdown, title: /^# (.+)/m.exec(markdown)?.[1].replaceAll("`", "") ?? name };
-    })
-    .sort((a, b) => rank(a.name) - rank(b.name));
+const searchBox = `<div class="manual-search" role="search">
+<input type="search" aria-label="Search the manual" placeholder="Search the manual" autocomplete="off">
+<p role="status"></p><ol></ol>
+</div>`;
 
-  const pages = documents.map(({ name, markdown, title }): Page => {
-    const contents = documents.map(
-      (other) =>
-        `<li><a href="${other.name}.html"${other.name === name ? ' aria-current="page"' : ""}>${escapeHtml(other.title)}</a></li>`,
-    );
-    contents.push('<li><a href="../licences.txt">Licences</a></li>');
+export function manualPages(documents: Document[], scripts: string[]): Page[] {
+  return documents.map((document, i): Page => {
+    const next = documents[i + 1];
+    const onwards = next
+      ? `<p class="onwards"><a href="${next.name}.html">Next: ${escapeHtml(next.title)}</a></p>`
+      : "";
     return {
-      path: `manual/${name}.html`,
-      title,
+      path: `manual/${document.name}.html`,
+      title: document.title,
       section: "Manual",
       scripts,
-      body: readingBody(contents, render(markdown)),
+      body: readingBody(contentsOf(documents, document), searchBox + renderMarkdown(document.markdown) + onwards),
     };
   });
-  return [...pages, { ...pages[0], path: "manual/index.html" }];
+}
+
+function plainText(token: Token): string {
+  if (token.type === "html" || token.type === "math" || (token.type === "code" && token.lang === "math")) return "";
+  if (token.type === "table")
+    return token.rows
+      .flat()
+      .map(({ tokens }: { tokens: Token[] }) => tokens.map(plainText).join(""))
+      .join(" · ");
+  if (token.type === "list") return token.items.map(plainText).join(" ");
+  if ("tokens" in token && token.tokens) return token.tokens.map(plainText).join("");
+  return "text" in token ? token.text : " ";
+}
+
+/** What the search reads: the text under each heading. */
+export function sectionsOf(documents: Document[]): Section[] {
+  return documents.flatMap(({ name, title, markdown }) => {
+    const [anchorOf, sections] = [anchorMaker(), [] as Section[]];
+    for (const token of tokensOf(markdown)) {
+      const text = plainText(token).replace(/\s+/g, " ").trim();
+      if (token.type === "heading")
+        sections.push({ id: `${name}.html#${anchorOf(token.text)}`, page: title, heading: text, text: "" });
+      else if (text && sections.length > 0) sections[sections.length - 1].text += `${text} `;
+    }
+    return sections;
+  });
 }

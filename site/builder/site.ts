@@ -4,7 +4,7 @@ import { root } from "../../tools/build/files.js";
 import { bundleAlone, bundleAssets } from "./bundles.js";
 import { galleryPage } from "./gallery.js";
 import { type Page, renderPage } from "./layout.js";
-import { manualPages } from "./manual.js";
+import { manualPages, readManual, sectionsOf } from "./manual.js";
 import type { Files } from "./offline.js";
 
 function copies(folder: string, to: string, wanted: RegExp): [string, Uint8Array][] {
@@ -18,6 +18,7 @@ export async function siteFiles(): Promise<Files> {
   const [workbench, ...imports] = filesOf("workbench");
   const [early, ...earlyImports] = filesOf("early");
   const reading = [filesOf("shell")[0], "embed.js"];
+  const manual = readManual(join(root, "docs"));
   const pages: Page[] = [
     {
       path: "index.html",
@@ -32,7 +33,7 @@ export async function siteFiles(): Promise<Files> {
     },
     { path: "frame.html", title: "Demo", scripts: [filesOf("frame")[0], "embed.js"], body: "<main></main>" },
     galleryPage(reading),
-    ...manualPages(join(root, "docs"), reading),
+    ...manualPages(manual, [...reading, filesOf("manual")[0]]),
   ];
   const common = { style: filesOf("style")[0], theme: "theme.js" };
   return new Map<string, string | Uint8Array>([
@@ -40,6 +41,7 @@ export async function siteFiles(): Promise<Files> {
     ...copies("site/static", "", /./),
     ...copies("site/data", "data/", /./),
     ...copies("docs", "manual/", /\.(png|svg)$/),
+    ["manual/search.json", JSON.stringify(sectionsOf(manual))],
     ...files,
     ["embed.js", await bundleAlone("embed.ts", "esm", { DEMO_BUNDLE: `./${filesOf("demo")[0]}` })],
     [common.theme, await bundleAlone("pages/theme.ts", "iife")],
