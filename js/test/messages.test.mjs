@@ -29,8 +29,8 @@ function goCodes() {
 }
 
 function hostCodes() {
-  const text = [...sources("js/src", ".ts"), ...sources("python/src", ".py")].join("\n");
-  return matches(text, /(?:GenbayesError\(\s*|\bcode: )"([a-z-]+)"/g);
+  const text = [...sources("js/src", ".ts"), ...sources("python/src", ".py"), ...sources("r/R", ".R")].join("\n");
+  return matches(text, /(?:GenbayesError\(\s*|\bcode: |\bfail\(\s*)"([a-z-]+)"/g);
 }
 
 test("the manual has one entry for each code of an error or a warning, and no others", () => {
