@@ -32,7 +32,7 @@ const fewestItems = 5;
 const groupWords =
   /^(id|subject|subj|patient|participant|person|respondent|site|school|class|classroom|cluster|family|household|clinic|centre|center|hospital|village|firm|country|state|region|plot|block|batch|litter|chick|animal|team)$/;
 const timeWords = /^(time|date|year|yr|quarter|month|week|day|hour|wave|period|t)$/;
-const responseWords = /^(y|outcome|response|target|result)$/;
+const responseWords = /^(y|outcome|response|target|result|count)$/;
 
 const wordsOf = (name: string) =>
   name

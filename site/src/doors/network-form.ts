@@ -11,7 +11,7 @@ import { withKnownOrders } from "./scales.js";
 import { ticks } from "./ticks.js";
 
 const kinds: Option[] = [
-  ["ordinal", "Ratings, or yes/no"],
+  ["ordinal", "Ratings, yes/no"],
   ["gaussian", "Measurements"],
 ];
 const gaps: Option[] = [

@@ -42,6 +42,7 @@ export function inFormWords(message: string): string {
       .replace('data.missing to "impute"', "data.missing to Keep them")
       .replace('data.missing to "omit"', "data.missing to Leave them out")
       .replace(/\{"formula": (".*"), "family": "([a-z-]+)"\} as the model/, "$1, with the family $2")
+      .replace(/^model\.formula/, "The formula")
       .replace(/^data\.columns/, "The job")
       .replace("data.header to true", "data.header to Yes")
       .replace("data.header to false", "data.header to No")
