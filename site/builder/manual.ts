@@ -10,7 +10,8 @@ const parts = {
   Start: "index ideas",
   Tutorials: "outliers counts questionnaire unnormalised simulator",
   "Ways to use it": "workbench python r api command-line embedding yours",
-  Guides: "formulas networks data missing dependent-rows losses simulators calibration checks exports messages",
+  Guides:
+    "formulas networks network-picture data missing dependent-rows losses simulators calibration checks exports messages",
   Reference: "language job samplers geometry papers limits performance architecture",
 };
 const order = Object.entries(parts).flatMap(([part, names]) => names.split(" ").map((name) => ({ part, name })));

@@ -12,6 +12,7 @@ export const notRun = [
   [/./, /^(pip install|install\.packages|go mod) ?/, "It installs. The packages' tests install what they test."],
   [/embedding/, /./, "It is part of a web page. site/test runs the recipes, the policies and the element."],
   [/exports/, /read_stan_csv|cmdstanpy|import arviz/, "The tests of the exports run it, on results of their own."],
+  [/network-picture/, /edge-list/, "It reads files that the buttons of a page download, with igraph."],
   [/command-line/, /^parallel /, "It needs GNU parallel."],
 ];
 
@@ -50,6 +51,8 @@ const standIns = {
   "chicks.csv": csv("weight,time,diet,chick", 120, (i) => [40 + i + noise(i, 30), Math.floor(i / 20), i % 2, i % 20]),
   "weekly.csv": csv("cases,temperature,week", 100, (i) => [count(i), noise(i + 200, 25), i + 1]),
   "answers.csv": csv("sleep,worry,tired", 200, (i) => [1, 2, 3].map((j) => item(i, j))),
+  "cars.csv": csv("dist,speed", 50, (i) => [5 + i + noise(i, 20), 4 + Math.floor(i / 2)]),
+  "new.csv": "speed\n21\n",
   "job.json": JSON.stringify({ model: "poisson", data: { path: "counts.csv" } }),
 };
 
