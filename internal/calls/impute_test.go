@@ -93,6 +93,11 @@ func TestImputedIntervalsCover(t *testing.T) {
 	for k := range datasets {
 		for _, row := range fitOf(t, job, drawnTable("x1,x2", rows+k, correlatedWithGaps)).Summary {
 			z := (float64(row.Mean) - truths[row.Name]) / float64(row.SD)
+			if row.Name == "b[1,2]" {
+				// A correlation's sd shrinks as it grows, so its error is normal only on Fisher's scale.
+				sd := (math.Atanh(float64(row.Q975)) - math.Atanh(float64(row.Q025))) / (2 * 1.96)
+				z = (math.Atanh(float64(row.Q50)) - math.Atanh(truths[row.Name])) / sd
+			}
 			sums[row.Name] += z
 			squares[row.Name] += z * z
 		}
