@@ -13,7 +13,7 @@ import (
 	"genbayes/internal/spec"
 )
 
-// Inspect says what a job means, without compiling or running it.
+// Inspect says what a job means, without compiling its loss or running it.
 func Inspect(c Call, _ struct{}) (spec.Inspection, error) {
 	d, err := problem.LoadModel(c.Input)
 	if err != nil {
@@ -39,6 +39,7 @@ func Inspect(c Call, _ struct{}) (spec.Inspection, error) {
 	}
 	if d.Frame != nil {
 		found.Data, found.Columns, found.Warnings = &d.Frame.Report, d.Frame.Columns, slices.Concat(d.Frame.Warnings, found.Warnings)
+		found.Warnings = append(found.Warnings, fit.CheckPriorScale(c.Resources, d, problem.SeedOf(c.Job))...)
 	}
 	// A method or a sampler that a fit would refuse is no error here, since the lists say what to choose instead.
 	if refusal != nil {

@@ -59,7 +59,7 @@ var Bootstrap = resampling("bootstrap", func(p *problem.Problem, r round, rng *r
 	}
 	return func() *replicate {
 		found := restart.Minimise()
-		if found.Status != minimise.Converged || found.Has(minimise.Flat) && !r.From.Has(minimise.Flat) || priorExcludes(p, found) {
+		if found.Status != minimise.Converged || found.Monotone || priorExcludes(p, found) {
 			return nil
 		}
 		p.Loss.Reweight(nil)

@@ -178,7 +178,7 @@ func shortOf(bound, x float64) float64 {
 // unscaled returns the same adjustment with the whole stretch in its map, if the loss is near enough
 // to quadratic for that, and otherwise a itself. It suits a simulated loss, whose noise Scale would multiply.
 func (e evidence) unscaled(a *Adjustment) *Adjustment {
-	const tolerance = 0.5 // in log density, two sds out
+	const tolerance = 0.2 // in log density, two sds out, which moves a mean by under a tenth of an sd
 	if !e.overall.sound() || a.Scale <= 1 {
 		return a
 	}

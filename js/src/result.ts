@@ -119,6 +119,8 @@ export interface Progress {
   fraction: number;
   /** While sampling: one chain's newest draws of the first few parameters, thinned, and their labels, by name. */
   trace?: { chain: number; values: Record<string, number[]>; labels?: Record<string, string> };
+  /** What is worth hearing before a slow fit ends, such as priors that are far from the data's units. */
+  warnings?: Warning[];
 }
 
 export interface BuiltinModel {

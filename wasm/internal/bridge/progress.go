@@ -44,7 +44,8 @@ func (r *reporter) report(p tasks.Progress) {
 			r.latest.Trace.Values[name] = append(r.latest.Trace.Values[name], values...)
 		}
 	}
-	if newPhase || time.Since(r.sentAt) >= reportEvery {
+	r.latest.Warnings = p.Warnings
+	if newPhase || p.Warnings != nil || time.Since(r.sentAt) >= reportEvery {
 		r.flush()
 	}
 }
