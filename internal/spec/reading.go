@@ -37,4 +37,12 @@ type ColumnPreview struct {
 	Name    string `json:"name"`
 	Type    string `json:"type"`
 	Missing int    `json:"missing"`
+	// Distinct counts the different values, up to 10,000. Values lists them where they are as few as a rating scale's.
+	Distinct int      `json:"distinct"`
+	Values   []string `json:"values,omitempty"`
+	// Range holds the least and the greatest number.
+	Range []float64 `json:"range,omitempty"`
+	// Ordered says that the job or the file gives the values an order, and Labels that the column names or numbers the rows.
+	Ordered bool `json:"ordered,omitzero"`
+	Labels  bool `json:"labels,omitzero"`
 }

@@ -105,7 +105,7 @@ func (t *Table) Preview() spec.TablePreview {
 		preview.Notes = append(preview.Notes, warning.Message)
 	}
 	for _, c := range t.columns {
-		preview.Columns = append(preview.Columns, spec.ColumnPreview{Name: c.name, Type: c.typeName(), Missing: c.missing()})
+		preview.Columns = append(preview.Columns, t.profile(c))
 		if c.problem != nil {
 			preview.Notes = append(preview.Notes, c.problem.Message)
 		}

@@ -23,7 +23,21 @@ export interface DataReport extends Reading {
 }
 
 export interface TablePreview extends Reading {
-  columns: { name: string; type: "number" | "integer" | "logical" | "date" | "text"; missing: number }[];
+  columns: {
+    name: string;
+    type: "number" | "integer" | "logical" | "date" | "text";
+    missing: number;
+    /** How many different values it has, counted up to 10,000. */
+    distinct: number;
+    /** Those values, where there are at most 21. */
+    values?: string[];
+    /** The least and the greatest number. */
+    range?: number[];
+    /** The job or the file gives the values an order, which `values` has. */
+    ordered?: boolean;
+    /** The column names or numbers the rows. */
+    labels?: boolean;
+  }[];
   /** The first rows, as they were understood. */
   head: string[][];
 }

@@ -2,24 +2,9 @@
 import type { Family, TablePreview } from "../api.js";
 import type { ItemKind } from "./doors.js";
 
-export type Column = TablePreview["columns"][number] & {
-  distinct: number;
-  values?: string[];
-  range?: number[];
-  ordered?: boolean;
-  labels?: boolean;
-};
+export type Column = TablePreview["columns"][number];
 
-/** What the engine doesn't say of a column is judged from its first rows. */
-export function columnsOf(preview: TablePreview | undefined): Column[] {
-  if (!preview) return [];
-  return preview.columns.map((column, j): Column => {
-    if ("distinct" in column) return column as Column;
-    const values = [...new Set(preview.head.map((row) => row[j]).filter(Boolean))];
-    const numbers = values.map(Number);
-    return { ...column, distinct: values.length, values, range: [Math.min(...numbers), Math.max(...numbers)] };
-  });
-}
+export const columnsOf = (preview: TablePreview | undefined): Column[] => preview?.columns ?? [];
 
 /** 0 to 10 is the longest scale that is commonly read as ordered categories. */
 const mostScores = 11;
