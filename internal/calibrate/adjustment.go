@@ -39,7 +39,7 @@ func (a *Adjustment) Apply(p *problem.Problem, loss target.Func) target.Func {
 	case a.Penalised:
 		return plus(a.reshape(plus(loss, -1, p.LogPrior, len(a.Centre)), p.Compiler), 1, p.LogPrior, len(a.Centre))
 	case a.Basin != nil:
-		return plus(a.reshape(loss, p.Compiler), 1, a.Basin.wall(a.Centre, p.Compiler), len(a.Centre))
+		return a.Basin.confine(a.reshape(loss, p.Compiler), a.Centre, p.Compiler)
 	}
 	return a.reshape(loss, p.Compiler)
 }

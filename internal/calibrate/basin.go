@@ -47,18 +47,23 @@ func (e evidence) newBasin(j *mat.SymDense) *basin {
 	return b
 }
 
-// wall returns a term for the loss that is 0 inside the basin. Beyond its edge, it rises as the normal's energy would.
-func (b *basin) wall(centre []float64, products target.Products) target.Func {
-	offset, rows := make([]float64, len(centre)), slices.Collect(slices.Chunk(b.Precision, len(centre)))
+// confine adds a wall that is 0 inside the basin, and beyond its edge rises as the normal's energy would. Past a ridge the
+// loss may fall to a deeper minimum that fits the outliers, so it is also held above the energy of a normal twice as wide.
+func (b *basin) confine(adjusted target.Func, centre []float64, products target.Products) target.Func {
+	n, lowest := len(centre), adjusted(centre, nil)
+	offset, pull, rows := make([]float64, n), make([]float64, n), slices.Collect(slices.Chunk(b.Precision, n))
 	return func(theta, grad []float64) float64 {
-		products.Combine(grad, rows, floats.SubTo(offset, theta, centre))
-		distance := math.Sqrt(floats.Dot(offset, grad))
-		if !(distance > b.Radius) {
+		products.Combine(pull, rows, floats.SubTo(offset, theta, centre))
+		distance := math.Sqrt(max(floats.Dot(offset, pull), 0))
+		value, slope := adjusted(theta, grad), 0.0
+		if floor := lowest + distance*distance/8; value < floor {
+			value, slope = floor, 0.25
 			clear(grad)
-			return 0
 		}
-		beyond := distance - b.Radius
-		floats.Scale(beyond/distance, grad)
-		return beyond * beyond / 2
+		if beyond := distance - b.Radius; beyond > 0 {
+			value, slope = value+beyond*beyond/2, slope+beyond/distance
+		}
+		floats.AddScaled(grad, slope, pull[:len(grad)])
+		return value
 	}
 }

@@ -102,14 +102,14 @@ func (e evidence) diagnoseInterior() diagnosis {
 		return diagnosis{flaw: singularScores}
 	}
 	adjusted := e.adjustment.Apply(e.Problem, e.Eval)
-	// One wild row is a fault of a loss that has others to choose from. A likelihood must live with it, and so must few clusters.
+	// One wild row is a fault of a loss that has others to choose from. A likelihood, a robust loss and few clusters get Student's t instead.
 	var concentrated diagnosis
-	if !e.Variability.Corrected || e.Kind.Name != loss.Likelihood && e.Units.Dependence == problem.Independent {
+	if !e.Variability.Corrected || e.Kind.Name != loss.Likelihood && !e.inBasin && e.Units.Dependence == problem.Independent {
 		concentrated = e.check(fewEffectiveRows, e.restsOnFewer(leastEffectiveRows))
 	}
 	return firstFlaw(
 		concentrated,
-		e.check(spuriousMinimum, e.isSpurious),
+		e.check(spuriousMinimum, func(j int) bool { return !e.inBasin && e.isSpurious(j) }),
 		e.check(notQuadratic, func(j int) bool { return !e.confines(adjusted, j) }))
 }
 

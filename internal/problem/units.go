@@ -75,11 +75,12 @@ func equalTimes(f *table.Frame, a, b Member) error {
 // NewUnits takes a cluster from 0, or a time, or both, for each used row of a frame.
 func NewUnits(f *table.Frame, cluster []int32, time []float64) Units {
 	u, clusters := Units{Dependence: Clustered, Members: make([]Member, len(f.RowOf))}, map[int32]int32{}
+	frequencies := slices.Repeat([]float64{1}, len(f.RowOf))
+	if f.Unused != nil {
+		frequencies = f.Unused.Weights()
+	}
 	for i, distinct := range f.RowOf {
-		m := Member{Row: int32(i), Distinct: distinct, Frequency: 1}
-		if f.Unused != nil {
-			m.Frequency = f.Unused.Weights()[i]
-		}
+		m := Member{Row: int32(i), Distinct: distinct, Frequency: frequencies[i]}
 		if cluster != nil {
 			if _, seen := clusters[cluster[i]]; !seen {
 				clusters[cluster[i]] = int32(len(clusters))

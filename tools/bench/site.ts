@@ -29,7 +29,7 @@ async function firstViewMegabytes(): Promise<number> {
     (request) =>
       request.url().startsWith(server.url) && paths.push(request.url().slice(server.url.length) || "index.html"),
   );
-  await page.goto(server.url);
+  await page.goto(`${server.url}#example=com-poisson`);
   await page.waitForSelector(".drawing svg");
   await page.waitForLoadState("networkidle");
   await page.close();

@@ -84,7 +84,8 @@ export function summaryText(result: Result): string {
 
 const BAR = 24;
 
-export function showProgress({ phase, fraction }: Progress): void {
+export function showProgress({ phase, fraction, warnings = [] }: Progress): void {
+  for (const { message } of warnings) process.stderr.write(`\r\x1b[KWarning: ${printable(message)}\n`);
   const filled = Math.round(BAR * fraction);
   const percent = String(Math.floor(100 * fraction)).padStart(3);
   process.stderr.write(`\r${phase.padEnd(10)}${"█".repeat(filled)}${"░".repeat(BAR - filled)} ${percent}%`);

@@ -205,7 +205,7 @@ export class Pool {
 
   private show(call: Call, progress: Progress, always: boolean): void {
     const now = performance.now();
-    if (!always && now - call.shownAt < PROGRESS_MILLISECONDS) return;
+    if (!always && !progress.warnings && now - call.shownAt < PROGRESS_MILLISECONDS) return;
     call.shownAt = now;
     try {
       call.options.onProgress?.(progress);

@@ -12,6 +12,6 @@ export async function coldLoad(browser: Browser, url: string): Promise<number> {
   const page = await browser.newPage();
   await page.addInitScript(whenDrawn);
   await page.waitForTimeout(1500); // a new profile opens a new window, which keeps both cores busy for a while
-  await page.goto(url, { waitUntil: "commit" });
+  await page.goto(`${url}#example=com-poisson`, { waitUntil: "commit" });
   return page.evaluate<number>("window.drawn").finally(() => page.close());
 }
