@@ -18,7 +18,7 @@ const (
 	// MostPenalised is the most parameters of a pseudo-likelihood for which the dense matrices are formed.
 	MostPenalised = 1500
 	// With fewer rows for each parameter than this, the sandwich's intervals were too narrow in simulations.
-	penalisedRowsPerParameter = 0.5
+	penalisedRowsPerParameter = 1
 )
 
 // isLogScore reports whether a loss is a sum of log probabilities, and so already on the prior's scale.
@@ -83,7 +83,7 @@ func (e evidence) penalisedSandwich(cause diagnosis) (_ Outcome, ok bool) {
 	o := Outcome{Rate: 1, Method: "sandwich", Adjustment: a}
 	o.Reason = fmt.Sprintf("The sandwich adjustment is taken at the posterior's mode, with the prior's precision added, because %s.", cause)
 	if rows, parameters := e.Observations(), len(e.Bounds); rows < penalisedRowsPerParameter*float64(parameters) {
-		o.doubt("There are only %.0f rows for %d parameters, so the estimates are exaggerated and their intervals too narrow. Use more rows, fewer columns or tighter priors.", rows, parameters)
+		o.doubt("There are only %.0f rows for %d parameters, so the estimates may be exaggerated and their intervals too narrow. Use more rows, fewer columns or tighter priors.", rows, parameters)
 	}
 	if e.Units.Dependence == problem.Clustered && e.Units.Count < float64(len(e.Bounds)) {
 		o.doubt("There are only %.0f clusters for %d parameters. Each interval allows for them, but what rests on several parameters at once is too bold.", e.Units.Count, len(e.Bounds))

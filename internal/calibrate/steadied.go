@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// steadyUnits is how many units for each parameter make the sandwich's correlations good enough to condition on. In
-	// simulations about 1% of absent edges are called present there. Asking for more costs much power for little safety.
-	steadyUnits = 1.6
+	// steadyUnits is how many units for each parameter make the sandwich's correlations good enough to condition on.
+	// Fewer leave selection bolder and its chains five times as slow to mix. More cost power.
+	steadyUnits = 2
 	// mostLeverage keeps the allowance for it finite.
 	mostLeverage = 0.5
 )

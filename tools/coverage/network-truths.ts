@@ -16,15 +16,17 @@ export const pairs = (nodes: number): [number, number][] =>
 
 const dot = (a: number[], b: number[]) => a.reduce((sum, x, i) => sum + x * b[i], 0);
 
-/**
- * Keeps the edges that are more likely present than not, and fits the model again with those alone.
- * It selects by the plain sandwich, which keeps weaker edges than `auto` does, so that `auto` doesn't set its own test.
- */
-export async function sparseFit(engine: Engine, model: string, rows: number[][]): Promise<Truth> {
+/** The names of the edges that are more likely present than not by the plain sandwich, so that `auto` doesn't set its own test. */
+export async function likelyEdges(engine: Engine, model: string, rows: number[][]): Promise<string[]> {
+  const job = { model, data: { text: toCsv(rows) }, seed: 1 };
+  const { summary } = await engine.fit({ ...job, learningRate: { method: "sandwich" } });
+  return summary.filter((row) => (row.inclusion ?? 0) > 0.5).map((row) => row.name);
+}
+
+/** Fits a model with the named edges alone. */
+export async function sparseFit(engine: Engine, model: string, rows: number[][], names: string[]): Promise<Truth> {
   const [data, nodes] = [{ text: toCsv(rows) }, rows[0].length];
-  const selected = await engine.fit({ model, data, learningRate: { method: "sandwich" }, seed: 1 });
-  const kept = (j: number, k: number) =>
-    (selected.summary.find((row) => row.name === `b[${j + 1},${k + 1}]`)?.inclusion ?? 0) > 0.5;
+  const kept = (j: number, k: number) => names.includes(`b[${j + 1},${k + 1}]`);
   const mask = pairs(nodes).flatMap(([j, k]) => (kept(j, k) ? `(j == ${j + 1}) * (k == ${k + 1})` : []));
   const { source } = (await engine.models()).find(({ name }) => name === model) ?? { source: "" };
   const masked = source.replace("b[j, k] *", `(${mask.join(" + ")}) * b[j, k] *`);

@@ -3,11 +3,11 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { createEngine, type DataSpec, type Engine } from "genbayes";
-import { hasReference } from "../bench/lib/cases.js";
+import { caseBands, hasReference } from "../bench/lib/cases.js";
 import { median } from "../bench/lib/measure.js";
 import { personality, symptoms } from "../bench/lib/questionnaires.js";
 import { uniforms } from "../bench/lib/tables.js";
-import { changed, drawRows, pairs, sparseFit, type Truth, type Uniform } from "./network-truths.js";
+import { changed, drawRows, likelyEdges, pairs, sparseFit, type Truth, type Uniform } from "./network-truths.js";
 
 interface Setting {
   name: string;
@@ -15,6 +15,8 @@ interface Setting {
   model: string;
   /** The answers that the true network is fitted to. */
   answers: () => number[][];
+  /** The true network's edges, where they aren't to be selected from the answers. */
+  edges?: string[];
   /** In each group. */
   rows: number;
   /** The size of the true differences, where there are two groups. */
@@ -28,12 +30,25 @@ const split = (rows: number[][]) => {
   return rows.map((row) => row.map((x, j) => Number(x >= medians[j])));
 };
 
-const ordinal = { model: "ordinal-network", answers: symptoms, rows: 350 };
+/** The edges that an independent implementation finds more likely present than not in Wenchuan. */
+function referenceEdges(): string[] | undefined {
+  if (!hasReference) return undefined;
+  const bands = Object.entries(caseBands("networks/wenchuan-selection"));
+  return bands.filter(([, { inclusion }]) => inclusion[0] + inclusion[1] > 1).map(([name]) => name);
+}
+
+const ordinal = { model: "ordinal-network", answers: symptoms, edges: referenceEdges(), rows: 350 };
 const gaussian = { model: "gaussian-network", answers: () => personality(15, 200), rows: 200 };
 
 const settings: Setting[] = [
   { ...ordinal, name: "ordinal", title: "17 ordinal items", leastPower: hasReference ? 0.7 : undefined },
-  { ...ordinal, name: "binary", title: "20 binary items", answers: () => split(personality(20, 500)), rows: 500 },
+  {
+    model: "ordinal-network",
+    name: "binary",
+    title: "20 binary items",
+    answers: () => split(personality(20, 500)),
+    rows: 500,
+  },
   { ...gaussian, name: "gaussian", title: "15 Gaussian columns" },
   { ...ordinal, name: "ordinal-groups", title: "Differences, 17 ordinal items", difference: 0.3 },
   { ...gaussian, name: "gaussian-groups", title: "Differences, 15 Gaussian columns", difference: 0.2 },
@@ -94,7 +109,9 @@ function average(all: Figures[], key: keyof Figures) {
 
 async function measure(engine: Engine, setting: Setting, datasets: number): Promise<Figures[]> {
   const uniform = uniforms(20_250_101);
-  const truth = await sparseFit(engine, setting.model, setting.answers());
+  const answers = setting.answers();
+  const edges = setting.edges ?? (await likelyEdges(engine, setting.model, answers));
+  const truth = await sparseFit(engine, setting.model, answers, edges);
   const groups = setting.difference ? [truth, changed(truth, 13, setting.difference, uniform)] : [truth];
   const all: Figures[] = [];
   for (let seed = 1; seed <= datasets; seed++) {

@@ -15,6 +15,10 @@ export const caseNames = (pattern: RegExp): string[] => Object.keys(STAND_INS).f
 
 export const tableText = (name: string): string => (hasReference ? read(`../data/${name}.csv`) : simulatedTable(name));
 
+/** A case's bands: for each scalar, the range of each figure. It needs the reference cases. */
+export const caseBands = (name: string): Record<string, Record<string, [number, number]>> =>
+  JSON.parse(read(`${name}.json`)).expect.bands;
+
 function standIn(name: string): Job {
   const { model, table, data, loss, learningRate = 1 } = STAND_INS[name];
   const source = readFileSync(join(root, `internal/model/builtin/${model}.gb`), "utf8");
