@@ -102,7 +102,7 @@ func TestAShortQuestionnaireKeepsTheSandwich(t *testing.T) {
 		return row
 	})
 	got := fitOf(t, `"model": "ordinal-network", "sampler": {"draws": 500}`, table)
-	if got.Sampler.Kind != "normal-gibbs" || got.LearningRate != 1 || !got.warned(calibrate.Doubtful, "130 rows for") {
+	if got.Sampler.Kind != "normal-gibbs" || got.LearningRate != 1 || got.warned(calibrate.Doubtful, "") {
 		t.Errorf("%s at the rate %g, with %v", got.Sampler.Kind, got.LearningRate, got.Warnings)
 	}
 	found, spurious := 0, 0
