@@ -36,7 +36,7 @@ func (e evidence) chooseUnconstrained() (best []unconstrainedScale) {
 	var all []unconstrainedScale
 	for _, j := range e.Variability.Free {
 		x, chart := e.Minimum.X[j], model.Chart{Domain: e.Bounds[j]}
-		if gap := min(x-chart.Domain.Lo, chart.Domain.Hi-x); gap > e.Variability.SD(j) && !math.IsInf(gap, 0) {
+		if gap := min(x-chart.Domain.Lo, chart.Domain.Hi-x); gap > e.Variability.SD(j) && !math.IsInf(gap, 0) && !isSparse(e.Problem, j) {
 			all = append(all, unconstrainedScale{j, chart, chart.Unconstrain(x), chart.Slope(x)})
 		}
 	}

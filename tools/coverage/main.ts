@@ -3,6 +3,7 @@
 import { parseArgs } from "node:util";
 import { createEngine } from "genbayes";
 import { compareMethods } from "./methods.js";
+import { networkCoverage } from "./networks.js";
 import { dependent, regressions } from "./regressions.js";
 import { settings } from "./settings.js";
 import { measureTables } from "./tables.js";
@@ -17,7 +18,11 @@ const { values, positionals } = parseArgs({
 });
 const datasets = Number(values.datasets);
 const sections = { methods: settings, regressions, dependent };
-const names = [...Object.keys(sections), ...Object.values(sections).flatMap((all) => all.map(({ name }) => name))];
+const names = [
+  "networks",
+  ...Object.keys(sections),
+  ...Object.values(sections).flatMap((all) => all.map(({ name }) => name)),
+];
 if (positionals.some((name) => !names.includes(name))) {
   console.error(`The sections and settings are: ${names.join(", ")}.`);
   process.exit(2);
@@ -36,6 +41,7 @@ const misses = [
   ...(await run("regressions", regressions, (chosen) => measureTables(engine, chosen, 0.93, datasets))),
   ...(await run("dependent", dependent, (chosen) => measureTables(engine, chosen, 0.92, datasets))),
 ];
+if (positionals.length === 0 || positionals.includes("networks")) misses.push(...(await networkCoverage(engine, {})));
 await engine.close();
 for (const miss of misses) console.error(`Missed: ${miss}`);
 process.exitCode = misses.length > 0 ? 1 : 0;

@@ -13,7 +13,7 @@ export const doors: Record<Door, { title: string; about: string; example: string
   network: {
     title: "Find a network",
     about: "See which items of a questionnaire go together, given the rest, with the evidence for each edge.",
-    example: "bfi-network",
+    example: "ordinal-network",
   },
   model: {
     title: "Write a model",

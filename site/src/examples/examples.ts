@@ -84,10 +84,6 @@ export const examples: Record<string, Example> = {
     model: isingModel(6),
   }),
   "ising-network": simulated("A network of symptoms", symptoms, { loss: { kind: "pseudo-likelihood" } }),
-  "bfi-network": real("A personality questionnaire", "bfi", {
-    model: "ordinal-network",
-    data: { columns: { x: bfiItems() } },
-  }),
   "ordinal-network": real("Extraversion and neuroticism", "bfi", { data: { columns: { x: bfiItems("EN") } } }),
   "ordinal-network-difference": real("Neuroticism in women and men", "bfi", {
     data: { columns: { x: bfiItems("N"), group: ["gender"] } },
