@@ -9,7 +9,7 @@ import { anchorMaker, renderMarkdown, tokensOf } from "./markdown.js";
 const parts = {
   Start: "index ideas",
   Tutorials: "outliers counts questionnaire unnormalised simulator",
-  "Ways to use it": "workbench python r api command-line embedding yours",
+  "Ways to use it": "workbench python r api command-line embedding",
   Guides:
     "formulas networks network-picture data missing dependent-rows losses simulators calibration checks exports messages",
   Reference: "language job samplers geometry papers limits performance architecture",

@@ -10,9 +10,21 @@ const byName = (choices: Choice[]): Record<string, Choice> =>
 
 export const losses = byName(kinds.losses);
 export const samplers = byName(kinds.samplers);
-/** The last two are methods that a result can name, and a job can't. */
+/** The last four are methods that a result can name, and a job can't. */
 export const learningRates = byName([
   ...kinds.learningRates,
+  {
+    name: "bayes",
+    title: "Ordinary Bayes",
+    about: "The likelihood at a rate of 1, which takes the model to be right.",
+    options: [],
+  },
+  {
+    name: "quasi-likelihood",
+    title: "Quasi-likelihood",
+    about: "The likelihood, tempered by the data's over-dispersion.",
+    options: [],
+  },
   { name: "trace", title: "Trace rule", about: "A rough rate, for where no other method works.", options: [] },
   {
     name: "fixed",
