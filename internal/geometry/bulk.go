@@ -129,7 +129,7 @@ func errCollapsed(p *problem.Problem) error {
 		if share > 0.5 {
 			amount = "most"
 		}
-		cause = fmt.Sprintf( "%s of the responses are equal: %.0f%% of %s is %g. A robust fit takes those for the whole distribution, and the rest for outliers. "+
+		cause = fmt.Sprintf("%s of the responses are equal: %.0f%% of %s is %g. A robust fit takes those for the whole distribution, and the rest for outliers. "+
 			"Model them apart (whether a row has that value, by a binomial, and then the other rows alone), use a family for counts or ordered categories", amount, 100*share, p.Model.Data[0].Label, value)
 	}
 	return fault.New(fault.Unbounded, `The scale collapses to 0 under the %s loss, because %s, or set loss.kind to "likelihood".`, p.Kind.Name, cause)
