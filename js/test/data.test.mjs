@@ -40,7 +40,12 @@ test("the result says how the file was read", async () => {
 test("data that can't be fitted are explained", async () => {
   const place = { code: "data-domain", line: 4, column: 1, message: /"visits": 2\.5 .* 1 more row/ };
   await assert.rejects(fit("poisson", file("bad-count")), place);
-  await assert.rejects(fit("poisson", file("all-zero")), { code: "unbounded-loss", message: /likelihood/ });
+  const zeros = { model: "poisson", data: file("all-zero") };
+  await assert.rejects(engine.fit({ ...zeros, loss: { kind: "dfd" } }), {
+    code: "unbounded-loss",
+    message: /likelihood/,
+  });
+  assert.match(said(await engine.fit(zeros)), /dfd loss.* no sound posterior.* uses the likelihood/);
   const constant = await fit("ising-network", file("answers-constant")).then(said, (error) => error.message);
   assert.match(constant, /"consent" is constant/);
 });
