@@ -202,7 +202,8 @@ test("the robust example marks the misrecorded years, and is compared with the p
 test("a built-in whose prior fights the data offers the formula", async (t) => {
   const job = { model: "normal-location", data: { text: csv("speed", 40, (i) => (850 + 60 * noise(i)).toFixed(1)) } };
   const { page } = await openWorkbench(t, fragmentOf(job));
-  await button(page, "Fit speed ~ 1").first().click();
+  // The first such button is beside the form, before any run, and only changes the job.
+  await button(page, "Fit speed ~ 1").last().click();
   await page.getByRole("heading", { name: "speed ~ 1" }).waitFor();
   near((await summary(page))["(Intercept)"][0], 850, 25);
 });
