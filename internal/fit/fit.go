@@ -71,7 +71,7 @@ func runStages(r problem.Resources, job spec.Job, data problem.Dataset, until St
 
 	// The loss is minimised, and its curvature H and the scores' covariance J are measured there.
 	// A loss that has no lower bound ends the fit here.
-	f.Geometry, err = geometry.Measure(f.Problem, f.Resolved.Method.NeedsMinimum)
+	f.Geometry, err = geometry.Measure(f.Problem, f.Resolved.Method.NeedsMinimum, job.LearningRate.Value > 0)
 	if err != nil {
 		return f, err
 	}

@@ -22,14 +22,16 @@ type Geometry struct {
 
 // Measure finds the geometry. Few methods can use the minimum where there are too many parameters for a
 // Hessian, or where a likelihood's hierarchical prior is part of the model. It is then looked for only if it is required.
-func Measure(p *problem.Problem, minimumRequired bool) (g Geometry, err error) {
+//
+// At a fixed rate the variability serves only to review a regular minimum, so an irregular one is spared the passes over the rows.
+func Measure(p *problem.Problem, minimumRequired, fixedRate bool) (g Geometry, err error) {
 	useful := len(p.Bounds) <= minimise.MaxDense && !(p.Kind.Name == loss.Likelihood && p.Hierarchical())
 	g.Starts, err = startingPoints(p)
 	if err != nil || !useful && !minimumRequired {
 		return g, err
 	}
 	g.Minimum, err = findMinimum(p, g.Starts)
-	if err != nil {
+	if err != nil || fixedRate && (g.Minimum.Has(minimise.OnBoundary) || g.Minimum.Has(minimise.Flat)) {
 		return g, err
 	}
 	return g.withVariability(p), nil
