@@ -35,6 +35,7 @@ func (f Fit) pool(fits []completion, ofGaps []fault.Warning, gaps int) (Result, 
 	var summariser posterior.Summariser
 	rows, total := len(pooled.Summary), asked.Chains*asked.Draws
 	pooled.Summary, pooled.Draws = make([]spec.SummaryRow, rows), make([]float64, 0, rows*total)
+	pooled.Sampler.Divergent = dealDivergent(results, len(fits[0].Draws)/rows, asked.Chains, total)
 	for i := range rows {
 		draws := deal(each(fits, func(c completion) []float64 { return c.Draws[i*len(c.Draws)/rows : (i+1)*len(c.Draws)/rows] }), asked.Chains)[:total]
 		row, own := summariser.Summarise(slices.Collect(slices.Chunk(draws, asked.Draws))), each(results, func(r spec.Result) spec.SummaryRow { return r.Summary[i] })
@@ -62,6 +63,23 @@ func deal(runs [][]float64, chains int) (draws []float64) {
 		}
 	}
 	return draws
+}
+
+// dealDivergent returns the places among the first total draws that deal gives to the completions' divergent ones.
+func dealDivergent(results []spec.Result, length, chains, total int) (places []int) {
+	marks := each(results, func(r spec.Result) []float64 {
+		run := make([]float64, length)
+		for _, draw := range r.Sampler.Divergent {
+			run[draw] = 1
+		}
+		return run
+	})
+	for place, mark := range deal(marks, chains)[:total] {
+		if mark == 1 {
+			places = append(places, place)
+		}
+	}
+	return places
 }
 
 // poolSelections averages inclusion. Its Monte Carlo error is the chains' alone.

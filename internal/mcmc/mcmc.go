@@ -36,6 +36,8 @@ type Chain struct {
 	Divergences, DepthLimitHits int
 	StepSize, Acceptance        float64
 	Metric                      string
+	// Divergent lists the draws that ended in a divergence, counted from 0.
+	Divergent []int
 }
 
 // DefaultWarmup returns the number of warm-up iterations for a job's sampler.kind.

@@ -36,6 +36,7 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 		chain.Acceptance += s.acceptance() / float64(o.Draws)
 		if s.diverged {
 			chain.Divergences++
+			chain.Divergent = append(chain.Divergent, i)
 		}
 		if s.hitLimit {
 			chain.DepthLimitHits++

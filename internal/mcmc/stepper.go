@@ -54,6 +54,7 @@ func (s *Stepper) Step(iteration int, logDensity target.Func, x, precision []flo
 	s.Acceptance += path.acceptance() / float64(s.options.Draws)
 	if path.diverged {
 		s.Divergences++
+		s.Divergent = append(s.Divergent, iteration-s.options.Warmup)
 	}
 	if path.hitLimit {
 		s.DepthLimitHits++

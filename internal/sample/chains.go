@@ -71,6 +71,7 @@ type Chain struct {
 	Gradients      int
 	Proposals      int
 	DepthLimitHits int
+	Divergent      []int
 	// These counts are nil for a sampler that doesn't have them.
 	Divergences, BoundViolations *int
 	StepSize, Acceptance         float64
@@ -141,6 +142,9 @@ func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
 	d := Draws{Options: plan.Options, Loss: plan.Loss}
 	r, depthLimitHits := spec.SamplerReport{Kind: plan.Options.Kind, Metric: chains[0].Metric, Skeleton: skeleton(p, chains[0])}, 0
 	for _, chain := range chains {
+		for _, draw := range chain.Divergent {
+			r.Divergent = append(r.Divergent, len(d.Points)+draw)
+		}
 		d.Points = slices.AppendSeq(d.Points, slices.Chunk(chain.Draws, len(p.Bounds)))
 		if len(chain.LogOdds) > 0 {
 			d.LogOdds = slices.AppendSeq(d.LogOdds, slices.Chunk(chain.LogOdds, len(chain.LogOdds)/plan.Options.Draws))

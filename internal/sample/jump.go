@@ -59,7 +59,7 @@ func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		run, err := selection.Jump(posterior, e.Normal, o, rng)
 		chain := Chain{
 			Draws: constrainAll(sp, run.Draws), LogOdds: run.LogOdds, Gradients: run.Gradients, Divergences: &run.Divergences,
-			DepthLimitHits: run.DepthLimitHits, StepSize: run.StepSize, Acceptance: run.Acceptance,
+			Divergent: run.Divergent, DepthLimitHits: run.DepthLimitHits, StepSize: run.StepSize, Acceptance: run.Acceptance,
 		}
 		if p.Simulated {
 			chain.Warnings = append(chain.Warnings, fault.Warn("fixed-draws", "The loss has no closed form, and selection used one fixed set of the model's draws "+

@@ -81,7 +81,7 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 				StepSize: run.StepSize, Acceptance: run.Acceptance, Metric: run.Metric,
 			}
 			if plan.Options.Kind == nutsName {
-				chain.Divergences = &run.Divergences
+				chain.Divergences, chain.Divergent = &run.Divergences, run.Divergent
 			}
 			if p.Simulated && !fineGrid(p, logDensity, o.Start, plan.Covariance) {
 				chain.Warnings = append(chain.Warnings, fault.Warn("fixed-draws", "The loss has no closed form, and this sampler used one fixed set of the model's draws "+

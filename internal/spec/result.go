@@ -90,6 +90,8 @@ type SamplerReport struct {
 	Proposals       int       `json:"proposals,omitzero"`
 	BoundViolations *int      `json:"boundViolations,omitzero"`
 	Skeleton        *Skeleton `json:"skeleton,omitzero"`
+	// Divergent lists the draws that ended in a divergence, counted from 0 through one chain after another.
+	Divergent []int `json:"divergent,omitempty"`
 }
 
 // Skeleton is a zig-zag path: the times of its turns, and each parameter at them.

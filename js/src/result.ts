@@ -60,6 +60,8 @@ export interface SamplerReport {
   kind: Exclude<SamplerKind, "auto">;
   gradients: number;
   divergences?: number;
+  /** The draws that ended in a divergence, if any did, counted from 0 through one chain after another. */
+  divergent?: number[];
   stepSize?: number;
   metric?: string;
   acceptance?: number;

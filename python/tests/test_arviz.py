@@ -1,5 +1,7 @@
 """These run under ArviZ 0.x, and again under 1.x where this Python can install it."""
 
+import json
+
 import arviz as az
 import genbayes as gb
 import numpy as np
@@ -43,10 +45,18 @@ def test_a_files_response_and_covariates_are_told_apart(line, regression, tmp_pa
         np.testing.assert_allclose(converted["constant_data"]["z"].sel(z_column="w"), line["w"], rtol=1e-12)
 
 
-def test_draws_are_not_marked_sound_when_some_diverged():
+def test_the_draws_that_diverged_are_marked(tmp_path):
     funnel = "data y : real\nparam v ~ normal(0, 3)\nparam m ~ normal(0, 5)\ny ~ normal(m, exp(v))\n"
     with pytest.warns(gb.GenbayesWarning):
         fit = gb.fit(funnel, [0.3, 0.31], loss="likelihood", learning_rate=1, sampler={"target_accept": 0.3})
-    statistics = fit.to_arviz()["sample_stats"]
-    assert statistics.attrs["divergences"] > 0
-    assert "diverging" not in statistics
+    diverging = fit.to_arviz()["sample_stats"]["diverging"].to_numpy()
+    assert diverging.sum() == fit.sampler.divergences > 0
+    # A path that diverges early leaves the chain where it was. So the marks go best with those very draws.
+    stayed = (np.diff(fit.draws["v"], prepend=np.nan) == 0).ravel()
+    before, same, after = (np.corrcoef(stayed, np.roll(diverging, shift))[0, 1] for shift in [-1, 0, 1])
+    assert same > max(before, after, 0)
+
+    earlier = json.loads(fit.to_json())
+    del earlier["sampler"]["divergent"]
+    (tmp_path / "earlier.json").write_text(json.dumps(earlier), encoding="utf-8")
+    assert "diverging" not in gb.load(tmp_path / "earlier.json").to_arviz()["sample_stats"]

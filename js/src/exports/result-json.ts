@@ -62,6 +62,7 @@ const RESULT: Shape = {
   sampler: {
     kind: "string",
     ...each("gradients divergences? stepSize? acceptance? proposals? boundViolations?", "number"),
+    "divergent?": ["number"],
     "skeleton?": { time: ["number"], values: { "*": ["number"] } },
   },
   summary: [

@@ -58,17 +58,19 @@ def to_arviz(result: Result, variables: Sequence[Mapping[str, Any]], declared: S
 
 
 def _sample_stats(result: Result) -> dict[str, NDArray[Any]]:
-    """The engine keeps each statistic for the whole run, so it is the same at every draw."""
-    sampler = result.sampler
-    statistics = {
+    """Only `diverging` differs between draws. The engine keeps the others for the whole run."""
+    sampler, shape = result.sampler, next(iter(result.draws.values())).shape
+    of_run = {
         "learning_rate": float(result.learning_rate),
         "step_size": sampler.get("stepSize"),
         "acceptance_rate": sampler.get("acceptance"),
-        # Where some diverged, only their number is known.
-        "diverging": None if sampler.get("divergences") else False,
     }
-    shape = next(iter(result.draws.values())).shape
-    return {name: np.full(shape, value) for name, value in statistics.items() if value is not None}
+    statistics = {name: np.full(shape, value) for name, value in of_run.items() if value is not None}
+    # A result that an earlier release saved has only the number that diverged.
+    if "divergent" in sampler or not sampler.get("divergences"):
+        statistics["diverging"] = np.zeros(shape, dtype=bool)
+        statistics["diverging"].flat[sampler.get("divergent", [])] = True
+    return statistics
 
 
 def _data_variables(
