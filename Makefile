@@ -12,10 +12,10 @@ FUZZTIME ?= 1m
 GO_TEST   ?= go test
 NODE_TEST ?= $(TSX) --test
 
-.PHONY: build engine run test lint format test-go test-wasm test-js test-site test-package packages browser fuzz bench coverage clean
+.PHONY: build engine hosts run test lint format test-go test-wasm test-js test-site test-package packages browser fuzz bench coverage clean
 
 ## build: the npm package, and the site in build/site
-build: engine
+build: engine hosts
 	$(TSX) tools/build/licences.ts
 	$(TSX) site/build.ts
 
@@ -23,6 +23,10 @@ build: engine
 engine: $(MODULES) dist/job.schema.json
 	$(TSX) tools/build/engine.ts
 	$(BIN)/tsc -p js/tsconfig.types.json
+
+## hosts: what the Python and R packages carry beside the engine, in dist
+hosts: engine
+	$(TSX) tools/build/hosts.ts
 
 ## run: build, and serve the workbench on this machine (PORT=8080)
 run: build

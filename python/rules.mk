@@ -6,13 +6,7 @@ PY      = $(PY_ENV)/bin/python
 PIP     = $(PY) -m pip --quiet --disable-pip-version-check
 WHEEL   = build/packages/genbayes-*.whl
 
-.PHONY: hosts python-tools lint-python package-python install-python test-python bench-python
-
-## hosts: what the Python and R packages carry beside the engine, in dist
-hosts: engine
-	$(TSX) tools/build/hosts.ts
-
-build: hosts
+.PHONY: python-tools lint-python package-python install-python test-python bench-python
 
 python-tools:
 	@cmp -s python/requirements-dev.txt '$(PY_ENV)/installed.txt' || { \
