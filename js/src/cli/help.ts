@@ -25,7 +25,7 @@ Options of fit, each in place of the job's own setting
                               ratio-matching, score-matching, mmd, energy or beta
   --learning-rate RATE        a number, or auto, bootstrap, asymptotic,
                               matsubara2022, information, coverage or sandwich
-  --sampler KIND              auto, nuts, mh, conjugate, zigzag or pseudo-marginal
+  --sampler KIND              auto, nuts, mh, conjugate, zigzag, pseudo-marginal, reversible-jump or normal-gibbs
   --chains N, --draws N, --warmup N, --seed N
   --set KEY=VALUE             any other key, such as --set data.frequency=stores
 
