@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { after } from "node:test";
 import { gzipSync } from "node:zlib";
 import { serve } from "../../js/src/cli/serve.ts";
-import { launchChromium } from "../../tools/build/browser.ts";
+import { findLightChromium, launchChromium } from "../../tools/build/browser.ts";
 import { root } from "../../tools/build/files.ts";
 
 export const built = join(root, "build/site");
@@ -18,7 +18,7 @@ export const [sitePolicy, hostPolicy] = Array.from(
   (match) => match[1],
 );
 
-export const browser = await launchChromium();
+export const browser = await launchChromium(findLightChromium());
 after(() => browser.close());
 
 /** Serves a folder as a static host would. */

@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { test } from "node:test";
 import { serve } from "../../js/src/cli/serve.ts";
+import { launchChromium } from "../../tools/build/browser.ts";
 import { root } from "../../tools/build/files.ts";
 import { buildMark } from "../builder/layout.ts";
 import { seal } from "../builder/offline.ts";
@@ -19,6 +20,7 @@ import {
   run,
   select,
   serveFor,
+  serveSite,
   sitePolicy,
 } from "./harness.mjs";
 
@@ -60,14 +62,23 @@ function update(page) {
   });
 }
 
-test("after one visit, everything works with the server stopped", async (t) => {
-  const { server, page, site } = await visit(t);
+test("the site can be installed as an app", async (t) => {
+  // Only the whole browser judges that.
+  const browser = await launchChromium();
+  t.after(() => browser.close());
+  const page = await browser.newPage();
+  await page.goto(await serveSite(t));
+  await kept(page);
   const devtools = await page.context().newCDPSession(page);
   const { installabilityErrors } = await devtools.send("Page.getInstallabilityErrors");
   assert.deepEqual(
     installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito"),
     [],
   );
+});
+
+test("after one visit, everything works with the server stopped", async (t) => {
+  const { server, page, site } = await visit(t);
   await server.close();
   await assert.rejects(fetch(site));
 

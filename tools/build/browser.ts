@@ -15,8 +15,12 @@ export function findChromium(): string | undefined {
   return process.env.CHROMIUM ?? onPath(...NAMES) ?? [chromium.executablePath()].find((path) => existsSync(path));
 }
 
-export function launchChromium(): Promise<Browser> {
-  const executablePath = findChromium();
+/** Chromium's engine without its windows and menus, which makes a new page much cheaper. Failing that, the whole browser. */
+export function findLightChromium(): string | undefined {
+  return process.env.CHROMIUM ?? onPath("chromium-headless-shell") ?? findChromium();
+}
+
+export function launchChromium(executablePath = findChromium()): Promise<Browser> {
   if (!executablePath) throw new Error("Chromium wasn't found. Run `make browser`, or set CHROMIUM to its path.");
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }

@@ -3,7 +3,10 @@ import { spawnSync } from "node:child_process";
 import { findChromium } from "./browser.js";
 
 const installers = ["npx playwright-core install chromium"];
-if (process.getuid?.() === 0) installers.unshift("apt-get update -q && apt-get install -qy chromium");
+if (process.getuid?.() === 0) {
+  const install = "apt-get install -qy chromium";
+  installers.unshift(`apt-get update -q && { ${install} chromium-headless-shell || ${install}; }`);
+}
 
 for (const command of installers) {
   if (!findChromium()) spawnSync(command, { shell: true, stdio: "inherit" });
