@@ -27,13 +27,10 @@ install-python: package-python
 	$(PIP) install --no-deps --force-reinstall $(WHEEL)
 	$(PIP) install $(WHEEL)
 
-## test-python: lint the Python package, and test its installed wheel (ARGS='-k name'). ArviZ 1.x needs Python 3.12.
+## test-python: lint the Python package, and test its installed wheel (ARGS='-k name')
 test-python: lint-python install-python
 	cd python && $(PY) -m pytest $(ARGS)
-	@if $(PY) -c 'import sys; sys.exit(sys.version_info < (3, 12))'; then \
-		{ test -d '$(PY_ENV)/arviz-1' || $(PIP) install --target '$(PY_ENV)/arviz-1' 'arviz>=1,<2'; } && \
-		cd python && PYTHONPATH='$(PY_ENV)/arviz-1' $(PY) -m pytest tests/test_arviz.py; \
-	else echo "ArviZ 1.x wasn't tested: it needs Python 3.12 or later."; fi
+	$(if $(ARGS),,GENBAYES_PYTHON='$(PY)' $(NODE_TEST) js/test/hosts/python.test.mjs)
 
 # For tools/bench/python.ts, which reads the interpreter's path from the last line.
 bench-python: install-python

@@ -34,3 +34,4 @@ lint-r: install-r
 ## test-r: lint the R package, and run R CMD check on it outside the checkout
 test-r: lint-r package-r
 	$(WITH_R) r/tools/check $(R_SOURCE)
+	$(WITH_R) $(NODE_TEST) js/test/hosts/r.test.mjs

@@ -1,13 +1,15 @@
 // Runs the code of the README and the manual. UPDATE_MANUAL=1 rewrites their outputs in place of checking them.
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { promisify } from "node:util";
 import { createEngine } from "../../dist/node.js";
-import { furnish, isRun, notRun, pages, root } from "./manual/blocks.mjs";
+import { onPath } from "../../tools/build/browser.ts";
+import { furnish, isRun, pages, printed, root, runElsewhere } from "./manual/blocks.mjs";
 import { assertOutput, rewriteOutput } from "./manual/outputs.mjs";
 
 const folder = mkdtempSync(join(tmpdir(), "genbayes-manual-"));
@@ -60,9 +62,9 @@ async function runJavaScript(blocks, path) {
   const script = join(folder, `${basename(path)}.mjs`);
   writeFileSync(script, scriptOf(blocks));
   await run("node", [script]);
-  const printed = JSON.parse(readFileSync(`${script}.json`, "utf8"));
+  const tables = JSON.parse(readFileSync(`${script}.json`, "utf8"));
   for (const [index, block] of blocks.filter(({ output }) => output).entries()) {
-    const rows = printed[blocks.indexOf(block)];
+    const rows = tables[blocks.indexOf(block)];
     if (process.env.UPDATE_MANUAL) rewriteOutput(join(root, path), index, block.output, rows);
     else assertOutput(block.output, rows);
   }
@@ -92,13 +94,33 @@ async function compileModel({ text }, path) {
   assert.ok((await engine.inspect({ model: { source } })).losses.length > 0);
 }
 
-const runShell = ({ text }) => run("sh", ["-ec", text]);
+/** The site is built already, and any free port will do. */
+async function runMake({ text }, t) {
+  const make = spawn("sh", ["-c", `exec ${text.replace("make", "make -s -o build PORT=0")}`], {
+    cwd: root,
+    detached: true,
+  });
+  t.after(() => process.kill(-make.pid));
+  const [url] = String(await once(make.stdout, "data")).match(/http:\S+/);
+  assert.match(await (await fetch(url)).text(), /<title>.*genbayes/);
+}
 
-function runGo({ text }) {
+function runShell(block, _, t) {
+  const { text } = block;
+  if (text.startsWith("make ")) return runMake(block, t);
+  if (text.startsWith("parallel ") && !onPath("parallel")) return t.skip("parallel isn't installed");
+  return run("sh", ["-ec", text]);
+}
+
+/** The page's lines of `go mod` make the module that its Go runs in. */
+function runGo({ text }, path) {
+  const setUp = printed(path, /^go mod /).replace("path/to/checkout", `'${root}'`);
   const [imports, statements] = text.split(/\n\n(.*)/s);
   const main = `func main() {\nctx := context.Background()\n${statements}\nif err != nil || len(result.Summary) == 0 { panic(err) }\n}`;
-  writeFileSync(join(folder, "main.go"), `package main\nimport "context"\n${imports}\n${main}\n`);
-  return run("go", ["run", join(folder, "main.go")], root);
+  const module = join(folder, "reader");
+  mkdirSync(module);
+  writeFileSync(join(module, "main.go"), `package main\nimport "context"\n${imports}\n${main}\n`);
+  return run("sh", ["-ec", `go mod init reader\n${setUp}\ngo run .`], module);
 }
 
 const runners = { json: runJob, gb: compileModel, sh: runShell, go: runGo };
@@ -118,20 +140,18 @@ for (const { path, blocks } of pages) {
     const scripts = wanted.filter(({ language }) => language === "js");
     if (scripts.length > 0) await t.test("JavaScript", () => runJavaScript(scripts, path));
     for (const block of wanted.filter(({ language }) => language !== "js")) {
-      await t.test(`${block.language}: ${block.text.replace(/\s+/g, " ").slice(0, 50)}`, async () => {
-        assert.ok(block.language in runners, "Nothing runs this language. Add a runner, or a reason to notRun.");
-        await runners[block.language](block, path);
+      await t.test(`${block.language}: ${block.text.replace(/\s+/g, " ").slice(0, 50)}`, async (t) => {
+        assert.ok(block.language in runners, "Nothing runs this language. Add a runner, or a test to runElsewhere.");
+        await runners[block.language](block, path, t);
       });
     }
   });
 }
 
-test("each reason for not running a block is still needed", () => {
-  for (const [page, code, reason] of notRun) {
-    const texts = pages.filter(({ path }) => page.test(path)).flatMap(({ blocks }) => blocks.map(({ text }) => text));
-    assert.ok(
-      texts.some((text) => code.test(text)),
-      reason,
-    );
+test("each block that is left to another test exists, and so does that test", () => {
+  for (const [page, code, runner] of runElsewhere) {
+    const blocks = pages.filter(({ path }) => page.test(path)).flatMap(({ blocks }) => blocks);
+    const lines = blocks.flatMap(({ text }) => text.split("\n"));
+    assert.ok(lines.some((line) => code.test(line)) && existsSync(join(root, runner)), runner);
   }
 });

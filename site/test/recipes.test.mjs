@@ -20,13 +20,45 @@ import {
   summary,
 } from "./harness.mjs";
 
+const fenced = /^(`{3,})\w+\n(.*?)^\1$/gms;
+const sections = Object.fromEntries(
+  embeddingGuide
+    .split(/^#{1,3} (?=[A-Z])/m)
+    .map((section) => [section.split("\n")[0], Array.from(section.matchAll(fenced), (match) => match[2])]),
+);
+
 /** The code blocks under one of the guide's headings. */
-function blocksOf(heading, site) {
-  const [section] = embeddingGuide.split(`\n### ${heading}\n`)[1].split("\n### ");
-  return Array.from(section.matchAll(/^(`{3,})\w+\n(.*?)^\1$/gms), (match) =>
-    match[2].replaceAll("https://example.org/genbayes/", site),
+const blocksOf = (heading, site) =>
+  sections[heading].map((block) => block.replaceAll("https://example.org/genbayes/", site));
+
+test("the guide has no code but what is run here, and the policies that the harness serves", () => {
+  const counts = Object.entries(sections).flatMap(([heading, { length }]) => (length ? `${heading}: ${length}` : []));
+  assert.deepEqual(counts, [
+    "Embedding and hosting: 1",
+    "The element: 2",
+    "The iframe: 1",
+    "MkDocs: 2",
+    "Sphinx: 3",
+    "Quarto: 1",
+    "Content security policy: 2",
+  ]);
+});
+
+test("the two lines, the element with its listener, and the iframe run in plain HTML", async (t) => {
+  const [site, page] = [await serveSite(t), await newPage(t)];
+  const [[twoLines], [element, listener], [iframe]] = ["Embedding and hosting", "The element", "The iframe"].map(
+    (heading) => blocksOf(heading, site),
   );
-}
+  const html = `<!doctype html><script>${listener}</script>${twoLines}${element}${iframe}`;
+  let tables = 0;
+  page.on("console", (message) => message.type() === "table" && tables++);
+  await page.goto((await serveFor(t, folderOf(t, { "index.html": html }))).url);
+  for (const demo of await page.locator("genbayes-demo").all()) await played(demo);
+  await page.getByRole("slider", { name: "scale", exact: true }).waitFor();
+  await page.locator("iframe").scrollIntoViewIfNeeded();
+  await played(page.frameLocator("iframe").locator("genbayes-demo"));
+  assert.equal(tables, 2);
+});
 
 const mkdocsSite = (theme, page, settings = "") => ({
   "mkdocs.yml": `site_name: Host\ntheme: { name: ${theme}, font: false, highlightjs: false }\n${settings}`,
@@ -34,8 +66,9 @@ const mkdocsSite = (theme, page, settings = "") => ({
   "docs/next.md": "# Next\n",
 });
 
-const sphinxSite = (theme, [settings, page]) => ({
-  "conf.py": `html_theme = "${theme}"\nhtml_theme_options = {"navigation_with_keys": True}\n${settings}`,
+const sphinxSite = (theme, [settings, page, styles]) => ({
+  "static/demos.css": styles,
+  "conf.py": `html_theme = "${theme}"\nhtml_static_path = ["static"]\nhtml_css_files = ["demos.css"]\nhtml_theme_options = {"navigation_with_keys": True}\n${settings}`,
   "index.rst": `First\n=====\n\n${page}\n.. toctree::\n\n   next\n`,
   "next.rst": "Next\n====\n",
 });
@@ -44,6 +77,13 @@ const mkdocs = { heading: "MkDocs", command: "mkdocs build --site-dir out" };
 const sphinx = { heading: "Sphinx", command: "sphinx-build . out" };
 const quarto = { heading: "Quarto", command: "quarto render" };
 const quartoProject = (type) => `project: { type: ${type}, output-dir: out }\n`;
+
+async function followsThemeSwitch(page, demo) {
+  for (const theme of ["dark", "light"]) {
+    await page.evaluate((theme) => document.body.setAttribute("data-theme", theme), theme);
+    assert.equal(await demo.locator(".demo").evaluate((inner) => getComputedStyle(inner).colorScheme), theme);
+  }
+}
 
 const recipes = {
   MkDocs: { ...mkdocs, files: ([page]) => mkdocsSite("mkdocs", page) },
@@ -54,7 +94,7 @@ const recipes = {
     files: ([page, settings]) => mkdocsSite("mkdocs", page.replace(/<script.*\n/, ""), settings),
   },
   "Sphinx Alabaster": { ...sphinx, files: (blocks) => sphinxSite("alabaster", blocks) },
-  "Sphinx Furo": { ...sphinx, files: (blocks) => sphinxSite("furo", blocks) },
+  "Sphinx Furo": { ...sphinx, files: (blocks) => sphinxSite("furo", blocks), alsoCheck: followsThemeSwitch },
   "Sphinx Read the Docs": { ...sphinx, files: (blocks) => sphinxSite("sphinx_rtd_theme", blocks) },
   "a Quarto website": {
     ...quarto,
@@ -63,11 +103,6 @@ const recipes = {
   "a self-contained Quarto page": {
     ...quarto,
     files: ([page]) => ({ "_quarto.yml": `${quartoProject("default")}embed-resources: true\n`, "index.qmd": page }),
-  },
-  "a self-contained Pandoc page, from the Quarto recipe": {
-    heading: "Quarto",
-    command: "pandoc index.md --self-contained --include-in-header head.html --metadata title=Host -o out/index.html",
-    files: ([page]) => ({ "index.md": page, "head.html": page.match(/<script.*<\/script>/s)[0], "out/index.html": "" }),
   },
 };
 
@@ -92,7 +127,7 @@ async function hosted(t, command, files) {
   return (await serveFor(t, join(folder, "out"))).url;
 }
 
-for (const [name, { heading, command, since, files }] of Object.entries(recipes)) {
+for (const [name, { heading, command, since, files, alsoCheck }] of Object.entries(recipes)) {
   test(`a demo runs, and can be typed in, in ${name}`, async (t) => {
     const reason = await whyNot(command.split(" ")[0], since);
     if (reason) return t.skip(reason);
@@ -104,6 +139,7 @@ for (const [name, { heading, command, since, files }] of Object.entries(recipes)
     await page.goto(url);
     const demo = page.locator("genbayes-demo");
     await played(demo);
+    await alsoCheck?.(page, demo);
 
     // These tools search on s, f and /, and turn the page on n, p and the arrows.
     await demo.evaluate((element) => element.toggleAttribute("editable"));

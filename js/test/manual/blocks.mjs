@@ -6,17 +6,16 @@ import { marked } from "marked";
 
 export const root = fileURLToPath(new URL("../../..", import.meta.url));
 
-/** What the manual's tests don't run: a page, a pattern for a block or a shell line, and why. */
-export const notRun = [
-  [/./, /^(make|git) /, "It builds or tests the project, as CI does."],
-  [/./, /^(pip install|install\.packages|go mod) ?/, "It installs. The packages' tests install what they test."],
-  [/embedding/, /./, "It is part of a web page. site/test runs the recipes, the policies and the element."],
-  [/exports/, /read_stan_csv|cmdstanpy|import arviz/, "The tests of the exports run it, on results of their own."],
-  [/network-picture/, /edge-list/, "It reads files that the buttons of a page download, with igraph."],
-  [/command-line/, /^parallel /, "It needs GNU parallel."],
+/** What the manual's own tests leave to others: a page, a pattern for a block or a shell line, and what runs it as printed. */
+export const runElsewhere = [
+  [/README/, /^make test/, ".ci/run"],
+  [/api/, /^go mod /, "js/test/manual.test.mjs"],
+  [/python/, /^pip install/, "js/test/hosts/python.test.mjs"],
+  [/\br\.md/, /^install\.packages/, "js/test/hosts/r.test.mjs"],
+  [/embedding/, /./, "site/test/recipes.test.mjs"],
 ];
 
-export const isRun = (path, text) => !notRun.some(([page, code]) => page.test(path) && code.test(text));
+export const isRun = (path, text) => !runElsewhere.some(([page, code]) => page.test(path) && code.test(text));
 
 /** A block is `{language, file, text, output}`. `output` is the table that an output comment puts after it. */
 function blocksOf(markdown) {
@@ -38,6 +37,10 @@ export const pages = ["README.md", "CONTRIBUTING.md", ...manual].map((path) => (
   blocks: blocksOf(readFileSync(join(root, path), "utf8")),
 }));
 
+/** The text of a page's first block that matches. */
+export const printed = (path, pattern) =>
+  pages.find((page) => page.path === path).blocks.find(({ text }) => pattern.test(text)).text;
+
 const csv = (header, rows, row) => `${[header, ...Array.from({ length: rows }, (_, i) => row(i))].join("\n")}\n`;
 const noise = (i, size) => Math.floor(((((i + 1) * 7919) ** 2 % 1009) / 1009) * size);
 const count = (i) => noise(i, 4) + noise(i + 500, 4);
@@ -53,6 +56,8 @@ const standIns = {
   "answers.csv": csv("sleep,worry,tired", 200, (i) => [1, 2, 3].map((j) => item(i, j))),
   "cars.csv": csv("dist,speed", 50, (i) => [5 + i + noise(i, 20), 4 + Math.floor(i / 2)]),
   "new.csv": "speed\n21\n",
+  "data/north.csv": csv("x", 30, count),
+  "data/south.csv": csv("x", 40, count),
   "job.json": JSON.stringify({ model: "poisson", data: { path: "counts.csv" } }),
 };
 
@@ -60,6 +65,7 @@ const standIns = {
 export function furnish(folder) {
   cpSync(join(root, "site/data"), folder, { recursive: true });
   const models = pages.flatMap(({ blocks }) => blocks.filter(({ file }) => file).map(({ file, text }) => [file, text]));
+  mkdirSync(join(folder, "data"));
   for (const [name, text] of [...Object.entries(standIns), ...models]) writeFileSync(join(folder, name), text);
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/genbayes"));
