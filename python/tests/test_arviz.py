@@ -49,7 +49,7 @@ def test_the_draws_that_diverged_are_marked(tmp_path):
     funnel = "data y : real\nparam v ~ normal(0, 3)\nparam m ~ normal(0, 5)\ny ~ normal(m, exp(v))\n"
     with pytest.warns(gb.GenbayesWarning):
         fit = gb.fit(funnel, [0.3, 0.31], loss="likelihood", learning_rate=1, sampler={"target_accept": 0.3})
-    diverging = fit.to_arviz()["sample_stats"]["diverging"].to_numpy()
+    diverging = fit.to_arviz()["sample_stats"]["diverging"].to_numpy().ravel()
     assert diverging.sum() == fit.sampler.divergences > 0
     # A path that diverges early leaves the chain where it was. So the marks go best with those very draws.
     stayed = (np.diff(fit.draws["v"], prepend=np.nan) == 0).ravel()
