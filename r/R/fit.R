@@ -29,6 +29,7 @@ gap_handling <- function(action, table) {
 as_fit <- function(answer, data = list(table = if (!is.null(answer$table)) verbatim(answer$table))) {
   fit <- answer$fields
   names(fit)[names(fit) == "learningRate"] <- "learning_rate"
+  names(fit)[names(fit) == "setAside"] <- "set_aside"
   fit$job <- jsonlite::parse_json(answer$job)
   fit$job$model <- model_spec(fit$job$model)
   fit$job$data <- merged(fit$job$data, without_nulls(data[intersect(c("table", "bytes"), names(data))]))

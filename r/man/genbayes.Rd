@@ -59,6 +59,7 @@ has a place it also has the fields \code{source}, \code{line} and \code{column}.
 A list of class \code{genbayes}, with \link[=genbayes-methods]{the usual methods}, which \code{saveRDS()} keeps whole. It
 holds \code{summary}, \code{draws} (by iteration, chain and variable), \code{warnings}, \code{learning_rate},
 \code{calibration}, \code{sampler}, \code{networks}, \code{data} (how the table was read) and \code{job} (with the data).
+Under a robust loss, \code{set_aside} has the \code{line} and \code{weight} of each row that had little say.
 }
 \seealso{\code{vignette("genbayes")}, \code{\link{predict.genbayes}}, \code{\link{gb_weights}}, \code{\link{gb_save}}}
 \examples{
