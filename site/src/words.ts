@@ -75,9 +75,16 @@ export function rateInWords({ calibration, learningRate }: Result): string {
 export function runName(result: Result): string {
   const { model, loss, data } = result.job;
   const { kind, weight } = loss ?? {};
-  if (typeof model !== "string" && model.formula)
-    return [model.formula, model.family, result.setAside && "robust", data.cluster && `by ${data.cluster}`]
-      .filter(Boolean)
-      .join(", ");
+  if (typeof model !== "string" && model.formula) {
+    const chosenRate = !result.calibration.reason && rateInWords(result);
+    const parts = [
+      model.formula,
+      model.family,
+      result.setAside && "robust",
+      data.cluster && `by ${data.cluster}`,
+      chosenRate,
+    ];
+    return parts.filter(Boolean).join(", ");
+  }
   return [weight ? `weighted ${kind}` : kind, rateInWords(result), result.sampler.kind].join(", ");
 }

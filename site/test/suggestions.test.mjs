@@ -74,6 +74,10 @@ test("a message's advice becomes a change to the job, unless the job has it alre
     advised.map(({ loss }) => loss.kind),
     ["likelihood", "robust"],
   );
+  assert.deepEqual(changes('Use the "sandwich" learning-rate method, which'), [
+    { learningRate: { method: "sandwich" } },
+  ]);
+  assert.deepEqual(changes('Use "auto", which finds a method that works'), []);
   assert.deepEqual(changes("Name the column of times in data.time."), []);
 });
 

@@ -74,7 +74,7 @@ async function regressionFigures(run: Run, engine: Engine): Promise<Figure[]> {
     engine.effects(run.result),
   ]);
   if (effects.length === 0) return figuresOf(run);
-  return [...effectFigures(effects.slice(0, 4), run.result), ...(effects.length > 4 ? coefficientFigures([run]) : [])];
+  return [...effectFigures(effects.slice(0, 4), run), ...(effects.length > 4 ? coefficientFigures([run]) : [])];
 }
 
 const summaryOf = ({ summary }: Result): Scene["summary"] => (summary.length <= 8 ? summary : undefined);

@@ -38,9 +38,8 @@ function isScoresAndCodes({ values = [] }: Column): boolean {
   return scores.length > 1 && scores.length >= values.length - 2 && Math.max(...scores) < mostScores;
 }
 
-/** A few whole numbers from 1 may be codes for categories, such as the arms of a trial. */
-export const mayBeCodes = (column: Column) =>
-  column.type === "integer" && column.distinct > 2 && column.range?.[0] === 1 && isScale(column);
+/** A few whole numbers may be codes for categories, such as the arms or the doses of a trial. */
+export const mayBeCodes = ({ type, distinct }: Column) => type === "integer" && distinct > 2 && distinct <= mostScores;
 
 /** Yes/no, a few words, or a few whole numbers. */
 export function isScale(column: Column): boolean {

@@ -105,7 +105,8 @@ class Workbench extends PlainElement {
       failed: "The fit failed",
       stopped: "Stopped",
     };
-    const idle = work.job.data ? "Ctrl-Enter also runs" : "Add data to run";
+    const shortcut = matchMedia("(pointer: coarse)").matches ? "" : "Ctrl-Enter also runs";
+    const idle = work.job.data ? shortcut : "Add data to run";
     const turn = () => {
       store.pane = pane === "setup" ? "results" : "setup";
       store.changed();

@@ -25,6 +25,7 @@ export function standaloneSvg(figure: Figure, width: number): SVGElement {
       line: () => svgElement("line", line),
       dash: () => svgElement("line", { ...line, "stroke-dasharray": "4 3" }),
       area: () => svgElement("line", { ...line, "stroke-width": 9, "stroke-opacity": 0.45 }),
+      cross: () => svgElement("path", { d: `M${x + 4} ${y - 8}l8 8m0-8-8 8`, stroke: key.colour, "stroke-width": 2 }),
       dot: () => svgElement("circle", { cx: x + 8, cy: y - 4, r: 4.5, fill: key.colour }),
     };
     sheet.append(shapes[key.shape ?? "line"](), svgElement("text", { x: x + 22, y }, key.label));

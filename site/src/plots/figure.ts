@@ -19,7 +19,7 @@ export interface Run {
 export interface Key {
   label: string;
   colour: string;
-  shape?: "line" | "dash" | "dot" | "area";
+  shape?: "line" | "dash" | "dot" | "cross" | "area";
 }
 
 /** A plot that can be drawn at any width. */

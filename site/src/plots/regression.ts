@@ -6,8 +6,8 @@ import { intervalFigure } from "./posterior.js";
 import { extent } from "./statistics.js";
 
 const rowKey: Key = { label: "Rows", colour: grey, shape: "dot" };
-const asideKey: Key = { label: "Set aside", colour: colour(1), shape: "dot" };
-const fitKey: Key = { label: "Expected, with 95% band", colour: colour(0) };
+const asideKey: Key = { label: "Set aside", colour: colour(1), shape: "cross" };
+const fitKey = (run: Run): Key => ({ label: "Expected, with 95% band", colour: run.colour });
 
 const mostDots = 2000;
 const dayLength = 86_400_000;
@@ -18,7 +18,7 @@ interface Dot {
   line: number;
 }
 
-const keysFor = ({ setAside }: Result) => [rowKey, ...(setAside?.length ? [asideKey] : []), fitKey];
+const keysFor = (run: Run) => [rowKey, ...(run.result.setAside?.length ? [asideKey] : []), fitKey(run)];
 
 /** The rows, thinned if they are many. Those that were set aside differ in shape as well as in colour. */
 function dotMarks(dots: Dot[], { setAside = [] }: Result): Plot.Markish[] {
@@ -64,7 +64,8 @@ function responseAxis(width: number, response: string, values: number[], result:
   };
 }
 
-function effectFigure(effect: Effect, result: Result, alone: boolean, withRows: boolean): Figure {
+function effectFigure(effect: Effect, run: Run, alone: boolean, withRows: boolean): Figure {
+  const { result, colour: stroke } = run;
   const { predictor, response, kind, labels = [], mean, q025, q975, observed } = effect;
   const scale = kind === "date" ? dayLength : 1;
   const at = effect.at.map((x) => x * scale);
@@ -73,7 +74,6 @@ function effectFigure(effect: Effect, result: Result, alone: boolean, withRows: 
     x: observed.at[i] * scale + (kind === "category" ? 0.5 * jitter(i) : 0),
     y: observed.response[i],
   }));
-  const stroke = fitKey.colour;
   const across = { x1: (x: number) => x - 0.34, x2: (x: number) => x + 0.34 };
   const fit =
     kind === "category"
@@ -96,7 +96,7 @@ function effectFigure(effect: Effect, result: Result, alone: boolean, withRows: 
   };
   return {
     title: `${response} by ${predictor}`,
-    keys: withRows ? keysFor(result) : [fitKey],
+    keys: withRows ? keysFor(run) : [fitKey(run)],
     wide: alone,
     draw: (width) =>
       plot(width, {
@@ -108,25 +108,23 @@ function effectFigure(effect: Effect, result: Result, alone: boolean, withRows: 
 }
 
 /** The expected response along each predictor, over the rows. */
-export function effectFigures(effects: Effect[], result: Result, withRows = true): Figure[] {
-  return effects.map((effect) => effectFigure(effect, result, effects.length === 1, withRows));
+export function effectFigures(effects: Effect[], run: Run, withRows = true): Figure[] {
+  return effects.map((effect) => effectFigure(effect, run, effects.length === 1, withRows));
 }
 
 /** Every row against what all the predictors together expect of it. */
-export function fittedFigure(fitted: Prediction[], response: string, result: Result): Figure {
+export function fittedFigure(fitted: Prediction[], response: string, run: Run): Figure {
+  const { result, colour: stroke } = run;
   const dots = fitted.map(({ line, mean, observed = Number.NaN }) => ({ line, x: mean, y: observed }));
   const range = extent(dots.map(({ x }) => x));
   return {
     title: "All the predictors",
-    keys: keysFor(result),
+    keys: keysFor(run),
     draw: (width) =>
       plot(width, {
         x: { label: `Expected ${shorten(response, 28)}`, inset: 8 },
         ...responseAxis(width, response, [...range, ...dots.map(({ y }) => y)], result),
-        marks: [
-          ...dotMarks(dots, result),
-          Plot.line(range, { x: range, y: range, stroke: fitKey.colour, strokeWidth: 2 }),
-        ],
+        marks: [...dotMarks(dots, result), Plot.line(range, { x: range, y: range, stroke, strokeWidth: 2 })],
       }),
   };
 }

@@ -1,8 +1,8 @@
 // The engine's messages name the key of the job that mends them, and often its value. This reads those as settings.
-import type { DataSpec, Family, LossKind, ModelJob, ModelSpec, SamplerKind } from "../api.js";
+import type { DataSpec, Family, LearningRateMethod, LossKind, ModelJob, ModelSpec, SamplerKind } from "../api.js";
 import { whole } from "../format.js";
 import { modelSpec } from "../jobs.js";
-import { families, losses, nameOf, samplers } from "../words.js";
+import { families, learningRates, losses, nameOf, samplers } from "../words.js";
 
 /** A change to a job, and the words on its button. */
 export interface Mend {
@@ -73,6 +73,12 @@ function otherLoss(kind: LossKind, job: ModelJob): Mend | false {
   return Object.hasOwn(losses, kind) && kind !== job.loss?.kind && { label, change };
 }
 
+function otherRate(method: LearningRateMethod, job: ModelJob): Mend | false {
+  const now = typeof job.learningRate === "number" ? "fixed" : (job.learningRate?.method ?? "auto");
+  const label = `Set the learning rate to “${nameOf(learningRates, method)}”`;
+  return Object.hasOwn(learningRates, method) && method !== now && { label, change: { learningRate: { method } } };
+}
+
 function otherFamily(family: Family, job: ModelJob): Mend | false {
   const model = modelSpec(job);
   const suits = model.formula !== undefined && Object.hasOwn(families, family) && family !== model.family;
@@ -119,6 +125,7 @@ const readers: Reader[] = [
     String.raw`loss\.kind (?:to )?(${text})|(?<=loss\.kind to [^.]*)or to (${text})|(${text}) loss[^.]*set loss\.kind`,
     otherLoss,
   ),
+  each(`Use the (${text}) learning-rate method|Use ("auto"), which finds a method`, otherRate),
   each(String.raw`(?:model\.family to|[Uu]se the family) (${text})`, otherFamily),
   each(String.raw`(\{"formula": ${text}, "family": ${text}\})`, asFormula),
 ];

@@ -59,7 +59,13 @@ export class Results {
     const { fit, work, findings, door } = this.store;
     if (!work.job.data) return html`<p class="empty">Drop or paste a table anywhere on this page.</p>`;
     if (fit || !findings.preview) return html`<p class="empty">The result will appear here.</p>`;
-    if (door === "model") return html`<p class="empty">Press Run to fit the model.</p>`;
+    if (door === "model") {
+      // The form's own note on the columns may be out of sight.
+      const next = findings.dataProblem
+        ? "The model doesn't suit the table yet. Change it, or choose its columns under Data."
+        : "Press Run to fit the model.";
+      return html`<p class="empty">${next}</p>`;
+    }
     return html`<div class="before-fit">
       <h2>${door === "response" ? "Choose the response and its predictors" : "Tick the items"}, then press Run</h2>
       ${previewTable(findings.preview, findings.preview.head.length, "The top of the table")}

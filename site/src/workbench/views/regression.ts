@@ -34,15 +34,15 @@ function fittedRows(screen: Screen): Prediction[] | undefined {
 }
 
 function effectPlots(screen: Screen, effects: Effect[]) {
-  const { result } = screen;
+  const { result, run } = screen;
   if (effects.length === 0) return html`<p>The formula has no predictors. Tick some to see their effects.</p>`;
   const { items, key, controls } = screen.page("effects", effects, 8, (effect) => effect.predictor);
   const withRows = screen.choices.values.rows !== "hidden";
   const several = effects.length > 1;
   const fitted = several && withRows && result.data.rows <= mostFittedRows ? fittedRows(screen) : undefined;
   const figures = () => [
-    ...effectFigures(items, result, withRows),
-    ...(fitted ? [fittedFigure(fitted, effects[0].response, result)] : []),
+    ...effectFigures(items, run, withRows),
+    ...(fitted ? [fittedFigure(fitted, effects[0].response, run)] : []),
   ];
   return html`${controls} ${screen.figures([key, fitted, withRows], figures)}
     <div class="under-figures">
