@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -148,7 +147,7 @@ func (a axis) effect(points int) spec.Effect {
 	if a.isDate {
 		e.Kind = "date"
 		for _, days := range e.At {
-			e.Labels = append(e.Labels, isoDate(days))
+			e.Labels = append(e.Labels, table.FormatDate(days))
 		}
 	}
 	return e
@@ -160,18 +159,9 @@ func (a axis) describe(value float64) any {
 	case a.labels != nil:
 		return a.labels[int(value)]
 	case a.isDate:
-		return isoDate(value)
+		return table.FormatDate(value)
 	}
 	return value
-}
-
-func isoDate(days float64) string {
-	const secondsInDay = 24 * 60 * 60
-	layout := time.DateTime
-	if days == math.Floor(days) {
-		layout = time.DateOnly
-	}
-	return time.Unix(int64(math.Round(days*secondsInDay)), 0).UTC().Format(layout)
 }
 
 // extend adds values of the axis to a column of new rows.

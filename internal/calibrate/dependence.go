@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"math"
-	"regexp"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -24,12 +23,6 @@ const (
 	clearDesignEffect = 1.4
 	// Up to this many parameters are tested, and this many columns.
 	mostTested = 12
-)
-
-// Most columns of numbers are predictors that the model left out. Their names can say otherwise.
-var (
-	identifierName = regexp.MustCompile(`(?i)(^|[^a-z])(id|no|nr|code)$|^id($|[^a-z])|(?-i:[a-z](Id|ID)$)|subj|patient|person|participant|respondent|school|class|site|cent(re|er)|clinic|hospital|cluster|group|family|household|firm|plot|block|batch|herd|litter|animal|county|country|region|village`)
-	timeName       = regexp.MustCompile(`(?i)^t$|time|date|day|week|month|quarter|year|period|wave`)
 )
 
 // candidate is a column along which rows may depend on each other.
@@ -99,7 +92,7 @@ func candidateColumns(p *problem.Problem) (found []candidate) {
 }
 
 func looksLikeTime(info table.Info) bool {
-	return info.Kind == table.Date || info.Kind == table.Number && timeName.MatchString(info.Name)
+	return info.Kind == table.Date || info.Kind == table.Number && namesTime(info.Name)
 }
 
 // numbersGroups reports whether a column holds whole numbers that come in runs, or that count many groups from 0 or 1.
@@ -117,7 +110,7 @@ func numbersGroups(view *table.View, name string) bool {
 
 // unitsAlong makes a series of a time whose values all differ. If it may, it makes clusters of a column whose values repeat.
 func unitsAlong(frame *table.Frame, view *table.View, info table.Info, mayCluster bool) (problem.Units, bool) {
-	isLabel := info.Kind == table.Category || info.Kind == table.Number && mayCluster && (identifierName.MatchString(info.Name) || numbersGroups(view, info.Name))
+	isLabel := info.Kind == table.Category || info.Kind == table.Number && mayCluster && (namesGroups(info.Name) || numbersGroups(view, info.Name))
 	if !looksLikeTime(info) && !(isLabel && mayCluster) {
 		return problem.Units{}, false
 	}

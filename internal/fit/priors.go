@@ -3,7 +3,6 @@ package fit
 import (
 	"fmt"
 	"math/rand/v2"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
+	"genbayes/internal/formula"
 	"genbayes/internal/graph"
 	"genbayes/internal/model"
 	"genbayes/internal/predict"
@@ -71,8 +71,6 @@ func middleHalf(column, weights []float64) [2]float64 {
 	return [2]float64{stat.Quantile(0.25, stat.Empirical, sample, nil), stat.Quantile(0.75, stat.Empirical, sample, nil)}
 }
 
-var plainName = regexp.MustCompile(`^[\pL.][\pL\pN._]*$`)
-
 // formulaAdvice offers the formula for a model of one response that a family describes, or returns "".
 func formulaAdvice(d problem.Dataset) string {
 	m := d.Model
@@ -82,9 +80,7 @@ func formulaAdvice(d problem.Dataset) string {
 	var response, predictors []string
 	for _, v := range d.Outline.Variables {
 		for _, column := range d.Frame.Columns[v.Name] {
-			if !plainName.MatchString(column) {
-				column = "`" + column + "`"
-			}
+			column = formula.RName(column)
 			if v.Given {
 				predictors = append(predictors, column)
 			} else {

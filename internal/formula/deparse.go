@@ -19,7 +19,7 @@ func (n *node) String() string {
 	case n.call:
 		return n.text + "(" + strings.Join(parts, ", ") + ")"
 	case n.kind == nameToken:
-		return rName(n.text)
+		return RName(n.text)
 	case n.kind == numberToken:
 		return rNumber(n.number)
 	case n.kind == stringToken:
@@ -36,8 +36,8 @@ func (n *node) String() string {
 
 var reservedInR = strings.Fields("if else repeat while function for in next break NULL NA Inf NaN")
 
-// rName puts backticks around a name that R would.
-func rName(name string) string {
+// RName puts backticks around a name that R would.
+func RName(name string) string {
 	runes := []rune(name + " ")
 	plain := isNameStart(runes[0]) && runes[0] != '_' && (runes[0] != '.' || !isDigit(runes[1]))
 	if plain && !strings.ContainsFunc(name, func(r rune) bool { return !isNamePart(r) }) && !slices.Contains(reservedInR, name) {

@@ -98,12 +98,12 @@ func (f *frame) requireColumn(n *node) table.Info {
 	}
 	var names []string
 	for _, info := range f.table.Columns() {
-		names = append(names, rName(info.Name))
+		names = append(names, RName(info.Name))
 		if strings.HasPrefix(info.Name, n.text) && !strings.ContainsFunc(info.Name[len(n.text):][:min(1, len(info.Name)-len(n.text))], isNamePart) {
-			n.fail(fault.Columns, "the table has no column %q. For %q, write %s.", n.text, info.Name, rName(info.Name))
+			n.fail(fault.Columns, "the table has no column %q. For %q, write %s.", n.text, info.Name, RName(info.Name))
 		}
 	}
-	if nearest := fault.Nearest(rName(n.text), names); nearest != "" {
+	if nearest := fault.Nearest(RName(n.text), names); nearest != "" {
 		n.fail(fault.Columns, "the table has no column %q. Did you mean %s?", n.text, nearest)
 	}
 	n.fail(fault.Columns, "the table has no column %q. It has %s.", n.text, fault.List(names, 2*mostNamed))

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"time"
 
 	"genbayes/internal/fault"
 	"genbayes/internal/table"
@@ -134,22 +133,4 @@ func commonest(intervals []float64) (step float64) {
 		}
 	}
 	return step
-}
-
-const secondsInDay = 24 * 60 * 60
-
-func isoDate(days float64) string {
-	moment := time.Unix(int64(math.Round(days*secondsInDay)), 0).UTC()
-	if days == math.Floor(days) {
-		return moment.Format(time.DateOnly)
-	}
-	return moment.Format(time.DateTime)
-}
-
-func parseDate(text *node) (days float64) {
-	date, err := time.Parse(time.DateOnly, text.text)
-	if err != nil {
-		text.fail(fault.Model, "%q is not a date such as 2024-01-31.", text.text)
-	}
-	return float64(date.Unix()) / secondsInDay
 }

@@ -74,7 +74,11 @@ func (f *frame) compareWithText(n *node, x *value, text *node) *value {
 	var code float64
 	write := func(x []expression) expression { return binary(x[0], n.text, number(code)) }
 	if x.column != nil && x.column.Kind == table.Date {
-		code = parseDate(text)
+		days, isDate := table.ParseDate([]byte(text.text))
+		if !isDate {
+			text.fail(fault.Model, "%q is not a date such as 2024-01-31.", text.text)
+		}
+		code = days
 	} else {
 		if !n.is("==") && !n.is("!=") {
 			n.fail(fault.Model, "a category can only be compared by == or !=.")

@@ -56,7 +56,7 @@ func (t *terms) encode(n *node, added, alone bool) []term {
 		t.intercept = (n.number == 1) == added
 		return nil
 	case n.kind == stringToken:
-		n.fail(fault.Model, "write a column's name without quotes, as %s.", rName(n.text))
+		n.fail(fault.Model, "write a column's name without quotes, as %s.", RName(n.text))
 	case n.isName() && n.text == ".":
 		return t.others(n)
 	case n.calls("offset") || n.is("|") || n.is("||"):

@@ -73,7 +73,7 @@ func (v *value) asFactor() *value {
 func (v *value) label(x float64) string {
 	switch {
 	case v.column != nil && v.column.Kind == table.Date:
-		return isoDate(x)
+		return table.FormatDate(x)
 	case x == math.Trunc(x) && math.Abs(x) <= math.MaxInt32: // R reads these as integers, and never shortens them
 		return strconv.Itoa(int(x))
 	}

@@ -124,7 +124,7 @@ func TestDatesAgreeWithTheTimePackage(t *testing.T) {
 		moment := time.Unix(rng.Int64N(2e10)-1e10, 0).In(time.FixedZone("", 1800*(rng.IntN(49)-24)))
 		for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05.000 -0700"} {
 			text := moment.Format(layout)
-			if days, ok := parseDate([]byte(text)); !ok || math.Abs(days*86400-float64(moment.Unix())) > 1e-4 {
+			if days, ok := ParseDate([]byte(text)); !ok || math.Abs(days*86400-float64(moment.Unix())) > 1e-4 {
 				t.Fatalf("%s is %v days (%v)", text, days, ok)
 			}
 		}

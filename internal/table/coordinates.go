@@ -124,7 +124,7 @@ func (b *binder) plainNumbers(c *column) coordinate {
 			continue
 		}
 		text := value.text(b.words)
-		switch days, isDate := parseDate(text); {
+		switch days, isDate := ParseDate(text); {
 		case byCode:
 			x.values[i] = c.codes[string(text)]
 		case c.date && isDate:

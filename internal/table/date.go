@@ -1,6 +1,13 @@
 package table
 
-import "bytes"
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"time"
+)
+
+const secondsInDay = 24 * 60 * 60
 
 // findDates marks the text columns that are mostly ISO dates. The rest of such a column are mistakes.
 func (t *Table) findDates() {
@@ -17,7 +24,7 @@ func (t *Table) findDates() {
 				continue
 			}
 			seen++
-			if _, ok := parseDate(x.text(t.words)); ok {
+			if _, ok := ParseDate(x.text(t.words)); ok {
 				dates++
 			}
 		}
@@ -28,8 +35,8 @@ func (t *Table) findDates() {
 	}
 }
 
-// parseDate reads 2024-01-31, with a time and a zone or without, as days since 1970-01-01. With no zone it is UTC.
-func parseDate(text []byte) (days float64, ok bool) {
+// ParseDate reads 2024-01-31, with a time and a zone or without, as days since 1970-01-01. With no zone it is UTC.
+func ParseDate(text []byte) (days float64, ok bool) {
 	const dateLength = len("2024-01-31")
 	if len(text) < dateLength || text[4] != '-' && text[4] != '/' || text[7] != text[4] {
 		return 0, false
@@ -44,7 +51,19 @@ func parseDate(text []byte) (days float64, ok bool) {
 		return days, true
 	}
 	seconds, ok := parseClock(clock[1:])
-	return days + seconds/86400, ok && (clock[0] == 'T' || clock[0] == ' ')
+	return days + seconds/secondsInDay, ok && (clock[0] == 'T' || clock[0] == ' ')
+}
+
+// FormatDate writes days since 1970-01-01 in ISO form, with the time unless it is midnight.
+func FormatDate(days float64) string {
+	moment := time.Unix(int64(math.Round(days*secondsInDay)), 0).UTC()
+	year, month, day := moment.Date()
+	date := fmt.Sprintf("%04d-%02d-%02d", year, int(month), day)
+	if days == math.Floor(days) {
+		return date
+	}
+	hour, minute, second := moment.Clock()
+	return fmt.Sprintf("%s %02d:%02d:%02d", date, hour, minute, second)
 }
 
 // parseClock reads 13:45, 13:45:10.5 or either with a zone, as seconds from midnight in UTC.

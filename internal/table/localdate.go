@@ -32,7 +32,7 @@ func localToISO(text []byte, dayFirst bool) (iso []byte, ok bool) {
 		number = 1 + slices.IndexFunc(monthNames, func(name string) bool { return bytes.HasPrefix([]byte(name), bytes.ToLower(month)) })
 	}
 	iso = fmt.Appendf(nil, "%s-%02d-%02d%s", year, number, digits(day), text)
-	_, ok = parseDate(iso)
+	_, ok = ParseDate(iso)
 	return iso, ok
 }
 

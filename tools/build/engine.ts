@@ -11,9 +11,9 @@ const dist = (file: string) => join(root, "dist", file);
 
 /** Packages with no inner loops, which are much smaller without inlining. */
 const NOT_INLINED = [
-  ...["analysis", "calls", "fault", "fit", "kernel/simd", "lang", "model", "sample", "spec"].map(
-    (name) => `genbayes/internal/${name}`,
-  ),
+  ...["analysis", "calibrate", "calls", "fault", "fit", "formula", "geometry", "impute", "influence"]
+    .concat("kernel/simd", "lang", "model", "problem", "sample", "spec", "tasks")
+    .map((name) => `genbayes/internal/${name}`),
   ...["encoding/json", "fmt", "os", "reflect", "syscall", "syscall/js", "time"],
 ];
 
