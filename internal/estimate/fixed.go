@@ -38,38 +38,67 @@ type panel struct {
 // Fix estimates the loss from about that many lines for each term.
 func (l *Loss) Fix(c *kernel.Compiler, anchor []float64, lines int, rng *rand.Rand) *Fixed {
 	const fewestTimes = 16
-	f := &Fixed{weights: l.weights}
+	f, shared := &Fixed{weights: l.weights}, sample{size: lines, seed: rng.Uint64()}
 	for _, t := range l.Terms {
 		times := 1
 		if t.Draws > 0 {
 			times = max(fewestTimes, lines/t.Draws/len(t.Weights))
 		}
-		f.panels = append(f.panels, l.panel(c, t, anchor, times, rng))
+		f.panels = append(f.panels, l.panel(c, t, anchor, times, shared, rng))
 	}
 	return f
 }
 
-func (l *Loss) panel(c *kernel.Compiler, t Term, anchor []float64, times int, rng *rand.Rand) panel {
+// sample stands in for a quantile function. Every term takes the same sample of a law, so that its errors
+// cancel as the terms do. With a sample each, they would be about as large as the data's own noise.
+type sample struct {
+	size int
+	seed uint64
+}
+
+// quantiles is for variable k, whose law is the same on every line and was last prepared.
+// They are few enough that every term's lines reach each of them, the furthest included, equally often.
+func (s sample) quantiles(drawer *Drawer, k int) []float64 {
+	const step = 16
+	values, rng := make([]float64, s.size), rand.New(rand.NewPCG(s.seed, 0))
+	for i := range values {
+		values[i] = drawer.Draw(k, 0, rng)
+	}
+	slices.Sort(values)
+	kept := make([]float64, s.size/step)
+	for i := range kept {
+		kept[i] = values[i*step+step/2]
+	}
+	return kept
+}
+
+func (l *Loss) panel(c *kernel.Compiler, t Term, anchor []float64, times int, shared sample, rng *rand.Rand) panel {
 	g, lines := l.Graph, times*len(t.Weights)
 	table := rowsum.Table{Inputs: slices.Concat(t.Inputs, t.VariableNodes()), Columns: t.Repeat(times), Weights: make([]float64, lines)}
 	drawer, strides := NewDrawer(c, g, l.Params, t.Inputs, t.Variables, lines), evenStrides(len(t.Variables), times)
+	independent := false
 	for k, v := range t.Variables {
 		column, u := table.Columns[len(t.Inputs)+k], 0.0
-		var sorted []float64 // draws that stand in for a quantile function
+		var sorted []float64
 		if v.Quantile == nil {
-			drawer.FillOne(k, anchor, table.Columns, lines, rng)
 			if len(g.InputsUnder(graph.Data|graph.Noise, v.Law.Args...)) > 0 {
-				continue // each line has a law of its own
+				drawer.FillOne(k, anchor, table.Columns, lines, rng) // each line has a law of its own
+				independent = true
+				continue
 			}
-			sorted = slices.Sorted(slices.Values(column))
+			drawer.Prepare(k, anchor, table.Columns, 1)
+			sorted = shared.quantiles(drawer, k)
 		}
+		// Runs start at evenly spread places within a stratum, so that together they cover the tails evenly too.
+		within := rng.Float64()
 		for line := range column {
 			if u += strides[k]; line%times == 0 {
-				u = rng.Float64()
+				within = math.Mod(within+math.Phi, 1)
+				u = (float64(rng.IntN(times)) + within) / float64(times)
 			}
 			u -= math.Floor(u)
 			if column[line] = u; sorted != nil {
-				column[line] = sorted[int(u*float64(lines))]
+				column[line] = sorted[int(u*float64(len(sorted)))]
 			}
 		}
 		if sorted == nil {
@@ -91,7 +120,7 @@ func (l *Loss) panel(c *kernel.Compiler, t Term, anchor []float64, times int, rn
 	}
 	if g.Deps(logDensity)&graph.Param != 0 {
 		values, added := at(value), g.Inputs(graph.Data, 2)
-		table.Columns = append(table.Columns, at(logDensity), othersMean(values, times))
+		table.Columns = append(table.Columns, at(logDensity), baselines(values, times, independent))
 		table.Inputs = append(table.Inputs, added...)
 		logWeight := g.Sub(logDensity, added[0])
 		value = reweighted(g, value, logWeight, added[1], spread(values))
@@ -127,16 +156,18 @@ func reweighted(g *graph.Graph, value, logWeight, baseline node, penalty float64
 	return g.Add(g.Mul(g.Sub(value, baseline), weight), baseline, g.Scale(penalty, g.Square(excess)))
 }
 
-// othersMean returns, for each value, the mean of the others in its run.
-func othersMean(values []float64, run int) []float64 {
+// baselines returns the mean of each value's run. Where the draws are independent it leaves the value out, or the two
+// would be correlated. Where they are spread evenly, it is leaving the value out that would correlate them.
+func baselines(values []float64, run int, independent bool) []float64 {
 	means := make([]float64, 0, len(values))
 	for chunk := range slices.Chunk(values, run) {
-		total := 0.0
+		total := floats.Sum(chunk)
 		for _, v := range chunk {
-			total += v
-		}
-		for _, v := range chunk {
-			means = append(means, (total-v)/float64(run-1))
+			mean := total / float64(run)
+			if independent {
+				mean = (total - v) / float64(run-1)
+			}
+			means = append(means, mean)
 		}
 	}
 	return means

@@ -89,7 +89,7 @@ func (t trimmer) fit(weights, start []float64) []float64 {
 			floats.AddScaled(grad, -priorShare, t.slope)
 		}
 		return value
-	}, start)
+	}, start, negligibleLogDensity)
 }
 
 // trim returns the weights of the size observations that fit best, and the sum of their terms.
@@ -154,8 +154,8 @@ func Sampled(s Setup) (_ Setup, fewer bool) {
 }
 
 // descend goes roughly to the nearest minimum, or stays put if it finds none.
-func descend(s Setup, f target.Func, start []float64) []float64 {
-	found := minimise.Minimise(f, start, model.Domains(s.Model.Params), minimise.Options{Local: true, Tolerance: 1e-3, MaxEvaluations: 300 + 20*len(start)})
+func descend(s Setup, f target.Func, start []float64, tolerance float64) []float64 {
+	found := minimise.Minimise(f, start, model.Domains(s.Model.Params), minimise.Options{Local: true, Tolerance: tolerance, MaxEvaluations: 300 + 20*len(start)})
 	if found.Status == minimise.Diverged || found.Status == minimise.Undefined {
 		return start
 	}

@@ -15,6 +15,9 @@ const fixedLines = 1 << 16
 // fixedStream keeps those draws apart from every task's random stream.
 const fixedStream = 0x6669786564
 
+// Tolerances of a search. A loss that has the data's units has no fall that is known to be small.
+const negligibleLogDensity, toRounding = 1e-3, 0
+
 // Estimator is a loss as it is estimated from the model's draws. Its setups have their defaults filled in.
 type Estimator struct {
 	// Exact reports whether the loss can also be computed without draws.
@@ -46,7 +49,7 @@ func fix(s Setup, l *estimate.Loss) *estimate.Fixed {
 	anchor := RobustStart(s)
 	for round := 1; ; round++ {
 		fixed := l.Fix(s.Compiler, anchor, lines, rand.New(rand.NewPCG(s.Seed, fixedStream)))
-		next := descend(s, fixed.Eval, anchor)
+		next := descend(s, fixed.Eval, anchor, toRounding)
 		if round == mostRounds || !(fixed.Shift(next) > settled) {
 			return fixed
 		}
@@ -68,17 +71,17 @@ func RobustStart(s Setup) []float64 {
 	m, theta := s.Model, neutral(s.Model)
 	if m.Stated == nil {
 		// The energy score keeps sloping towards the data from any distance.
-		return descend(s, estimate.NewKernelScore(m, s.Table, softEnergy(s)).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))).Eval, theta)
+		return descend(s, estimate.NewKernelScore(m, s.Table, softEnergy(s)).Fix(s.Compiler, theta, fixedLines/8, rand.New(rand.NewPCG(s.Seed, fixedStream))).Eval, theta, toRounding)
 	}
 	// Trimmed likelihood: each round leaves out the fifth of the data that the last one fitted worst.
 	const rounds, kept = 3, 0.8
 	likelihood, weights := NewSum(s, m.Graph.Neg(m.LogP)), s.Table.Weights
-	theta = descend(s, likelihood.Eval, theta)
+	theta = descend(s, likelihood.Eval, theta, negligibleLogDensity)
 	terms := make([]float64, len(weights))
 	for range rounds {
 		likelihood.Rows(theta, 0, terms)
 		likelihood.Reweight(lowest(terms, weights, kept*s.Table.Observations()))
-		found := minimise.Minimise(likelihood.Eval, theta, model.Domains(m.Params), minimise.Options{Local: true, Tolerance: 1e-3})
+		found := minimise.Minimise(likelihood.Eval, theta, model.Domains(m.Params), minimise.Options{Local: true, Tolerance: negligibleLogDensity})
 		// Trimming can leave nothing but ties, which drive the fit to a boundary or to infinity.
 		if found.Status != minimise.Converged || found.Has(minimise.OnBoundary) || found.Value < 1e-2 && m.Discrete() {
 			break

@@ -6,8 +6,12 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"genbayes/internal/estimate"
 	"genbayes/internal/mcmc/mcmctest"
+	"genbayes/internal/minimise"
+	"genbayes/internal/model"
 	"genbayes/internal/spec"
 	"genbayes/internal/target"
 )
@@ -177,5 +181,25 @@ func TestOnlyAffineNormalSimulatorsHaveAClosedForm(t *testing.T) {
 		if got := mmd().Simulated(randomSetup(t, head+body, 1, 2, spec.Loss{}).Model, spec.Loss{Kind: "mmd"}); got == slices.Contains(closed, body) {
 			t.Errorf("%q: simulated is %v", body, got)
 		}
+	}
+}
+
+// The energy score has the data's units, and the fixed draws' anchor must reach its minimiser in any.
+func TestReweightedDrawsFindTheMinimiserInAnyUnits(t *testing.T) {
+	const rows = 100
+	units, squares := []float64{1e-4, 1e-2, 1, 1e2, 1e4}, 0.0
+	for i, unit := range units {
+		b := randomSetup(t, "data x : positive\nparam a : positive ~ normal(0, 1)\nparam b : positive ~ normal(0, 1)\nx ~ gamma(a, b)", 1, rows, spec.Loss{Kind: "energy"})
+		b.Seed = uint64(i)
+		for row := range rows {
+			b.Table.Columns[0][row], b.Table.Weights[row] = unit*distuv.Gamma{Alpha: 3, Beta: 1}.Quantile((float64(row)+0.5)/rows), 1
+		}
+		// The rows are the law's quantiles, so any proper score is lowest at the truth.
+		shape := minimise.Minimise(build(t, b.Setup).Eval, []float64{3, 1 / unit}, model.Domains(b.Model.Params), minimise.Options{Local: true}).X[0]
+		squares += (shape - 3) * (shape - 3)
+	}
+	// The draws' noise must be under half of the data's, which is about 0.45.
+	if miss := math.Sqrt(squares / float64(len(units))); !(miss < 0.22) {
+		t.Errorf("the shape is typically off by %g", miss)
 	}
 }
