@@ -188,6 +188,21 @@ func TestDegenerateDesignsGiveAFiniteFitAndNameTheirTerms(t *testing.T) {
 	}
 }
 
+// Nearly geometric counts put nu near 0, where the coefficients grow without limit.
+func TestComPoissonMixesOnSmallOverdispersedCounts(t *testing.T) {
+	f := regressionOf(t, `"model": {"formula": "y ~ x", "family": "com-poisson"}`, drawnTable("y,x", 300, func(rng *rand.Rand) []float64 {
+		x := float64(rng.IntN(2))
+		mean := distuv.Gamma{Alpha: 1.5, Beta: 1.5 / math.Exp(0.5+0.7*x), Src: rng}.Rand()
+		return []float64{distuv.Poisson{Lambda: mean, Src: rng}.Rand(), x}
+	}))
+	if slope, nu := f.row("x"), f.row("nu"); !(slope.Q025 > 0 && nu.Q975 < 0.5 && min(slope.ESSBulk, nu.ESSBulk) > 1000) {
+		t.Errorf("the slope is %+v, and nu %+v", slope, nu)
+	}
+	if message := f.warning("divergences") + f.warning("r-hat"); message != "" {
+		t.Error(message)
+	}
+}
+
 func TestComPoissonFitsLargeCounts(t *testing.T) {
 	for _, nu := range []float64{0.02, 30} {
 		// At these counts the distribution is close to a normal with the variance mean / nu.

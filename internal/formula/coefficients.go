@@ -18,6 +18,8 @@ type predictorText struct {
 	declared []bool
 	// centres holds the name of each centre that has been written.
 	centres map[int]string
+	// magnified is "", or multiplies each coefficient's scale by a function of the dispersion.
+	magnified string
 }
 
 func (w *writer) predictor(d *design, b *basis, stem string) *predictorText {
@@ -87,12 +89,21 @@ func (p *predictorText) declare(j int) {
 	}
 	centre, clauses := "0", " multiplier "+scale(a.unit)
 	if !strings.HasPrefix(stated, "sparse") { // a spike must stay at the working coordinate's 0
-		centre = p.centre(j, 1, p.names[j])
+		centre, clauses = p.centre(j, 1, p.names[j]), clauses+p.magnified
 	}
 	if centre != "0" {
 		clauses = " offset " + centre + clauses
 	}
-	p.param(p.names[j], keys[0], clauses, fmt.Sprintf("normal(%s, %s)", centre, scale(a.width)), keys...)
+	p.param(p.names[j], keys[0], clauses, fmt.Sprintf("normal(%s, %s%s)", centre, scale(a.width), p.magnified), keys...)
+}
+
+// list adds the coefficients' names to the order of the results.
+func (p *predictorText) list(withIntercept bool) {
+	for _, c := range p.design.coefficients {
+		if c.parts != nil || withIntercept {
+			p.order = append(p.order, p.design.prefix+c.name)
+		}
+	}
 }
 
 // coefficients declares the design's coefficients, but for an intercept that cuts replace, and returns the predictor's addends.
@@ -109,7 +120,7 @@ func (p *predictorText) coefficients(withIntercept bool) (addends []expression) 
 		if c.parts != nil {
 			p.declare(j)
 		}
-		addends, p.order = append(addends, addend), append(p.order, p.design.prefix+c.name)
+		addends = append(addends, addend)
 	}
 	if withIntercept && p.basis.hasIntercept() {
 		p.declare(0)

@@ -38,12 +38,16 @@ func (g *regression) write(stated statedPriors) (w *writer, eta, mu string) {
 
 	w.section("Priors are on the table's own scale. A coefficient's centre takes out what the columns' origins\n# put in, so the intercept's prior is at their means. An offset or a multiplier only helps the sampler.")
 	p := w.predictor(g.mean, g.meanBasis, "b")
-	addends := p.coefficients(r.cuts == 0)
+	p.list(r.cuts == 0)
 	extra := ""
+	if r.family.name == "com-poisson" && g.dispersion == nil {
+		extra = g.writeMagnification(p)
+	}
+	addends := p.coefficients(r.cuts == 0)
 	if r.cuts > 0 {
 		extra = g.writeCuts(p)
 	}
-	if r.family.dispersion != "" {
+	if r.family.dispersion != "" && extra == "" {
 		extra = g.writeDispersion(w)
 	}
 	for _, group := range g.groupings {
@@ -159,7 +163,9 @@ func (g *regression) writeDispersion(w *writer) string {
 	name := w.names.fresh(family.dispersion)
 	if g.dispersion != nil {
 		w.section("The logarithm of " + family.dispersion + ": " + oneLine(g.request.Dispersion))
-		addends := w.predictor(g.dispersion, g.dispersionBasis, name).coefficients(true)
+		p := w.predictor(g.dispersion, g.dispersionBasis, name)
+		p.list(true)
+		addends := p.coefficients(true)
 		logarithm := w.names.fresh("log_" + name)
 		w.sum(logarithm, addends)
 		w.line("let %s = exp(%s)", name, logarithm)
@@ -172,6 +178,23 @@ func (g *regression) writeDispersion(w *writer) string {
 	shown := g.shownAs(w, family.dispersion)
 	w.param(name, shown, clauses, prior, shown)
 	return name
+}
+
+// writeMagnification declares the com-poisson family's nu, ahead of the coefficients whose scale it sets, and returns its name.
+//
+// As nu falls the counts become geometric, and a given effect on their mean needs a coefficient that grows as 1 / nu. Priors of a
+// fixed width would leave far more room there than elsewhere, and so pull nu down. Its own prior is nearly level in log nu, but
+// falls away where the magnification passes about ten, since the coefficients have no limit at 0.
+func (g *regression) writeMagnification(p *predictorText) string {
+	const tail, cutOff = 0.25, 0.2
+	w := p.writer
+	nu, factor := w.names.fresh("nu"), w.names.fresh("magnification")
+	share := 1 / (1 + g.average(func(row int) float64 { return g.response.y.numbers[row] }))
+	shown := g.shownAs(w, "nu")
+	w.param(nu, shown, " : positive", fmt.Sprintf("inv_gamma(%g, %s)", tail, scale(cutOff*share)), shown)
+	w.line("let %s = 1 + %s * (1 / %s - 1)  # of a coefficient, over its effect on the log of the mean", factor, scale(share), nu)
+	p.magnified = " * " + factor
+	return nu
 }
 
 // writeGroups declares a varying intercept, and returns a row's.
