@@ -16,8 +16,12 @@ import (
 // A robust loss is bounded, so far from the data it is level and the posterior is the prior again. With few rows that
 // plateau holds much of the mass, yet it says nothing of where the minimiser would lie in another sample.
 
-// outsideBasin is the share of the sandwich's normal distribution that lies beyond the basin's edge.
-const outsideBasin = 1e-3
+const (
+	// outsideBasin is the share of the sandwich's normal distribution that lies beyond the basin's edge.
+	outsideBasin = 1e-3
+	// Where the loss flattens, the posterior is held to a normal this many times as wide as the sandwich's.
+	mostFlattening = 1.25
+)
 
 // levelsOff reports whether a problem's loss has such a plateau. A simulated one's samplers couldn't see the basin's edge.
 func levelsOff(p *problem.Problem) bool {
@@ -48,16 +52,17 @@ func (e evidence) newBasin(j *mat.SymDense) *basin {
 }
 
 // confine adds a wall that is 0 inside the basin, and beyond its edge rises as the normal's energy would. Past a ridge the
-// loss may fall to a deeper minimum that fits the outliers, so it is also held above the energy of a normal twice as wide.
+// loss may fall to a deeper minimum that fits the outliers, so it is also held above the energy of a slightly wider normal.
 func (b *basin) confine(adjusted target.Func, centre []float64, products target.Products) target.Func {
+	const curvature = 1 / (mostFlattening * mostFlattening)
 	n, lowest := len(centre), adjusted(centre, nil)
 	offset, pull, rows := make([]float64, n), make([]float64, n), slices.Collect(slices.Chunk(b.Precision, n))
 	return func(theta, grad []float64) float64 {
 		products.Combine(pull, rows, floats.SubTo(offset, theta, centre))
 		distance := math.Sqrt(max(floats.Dot(offset, pull), 0))
 		value, slope := adjusted(theta, grad), 0.0
-		if floor := lowest + distance*distance/8; value < floor {
-			value, slope = floor, 0.25
+		if floor := lowest + curvature*distance*distance/2; value < floor {
+			value, slope = floor, curvature
 			clear(grad)
 		}
 		if beyond := distance - b.Radius; beyond > 0 {

@@ -49,13 +49,16 @@ func (e evidence) dispersionWidening(a *Adjustment, covariance *mat.SymDense) []
 			floats.AddScaled(pull, 0.5, grad)
 		}
 	}
-	mean, spread := slices.Clone(centre), make([]float64, n)
+	var dispersions []int
+	var shifts, sds []float64
 	for j, chart := range charts {
 		if chart.OneSided() {
-			mean[j] -= covariance.At(j, j) * pull[j]
-			spread[j] = math.Sqrt(covariance.At(j, j))
+			dispersions = append(dispersions, j)
+			shifts = append(shifts, -floats.Dot(mat.Row(nil, j, covariance), pull))
+			sds = append(sds, math.Sqrt(covariance.At(j, j)))
 		}
 	}
+	mean, spread := at(centre, 1, regressOn(covariance, dispersions, shifts)), regressOn(covariance, dispersions, sds)
 	for j := range widening {
 		line := mat.Row(nil, j, covariance)
 		floats.Scale(1/math.Sqrt(line[j]), line)
@@ -68,4 +71,17 @@ func (e evidence) dispersionWidening(a *Adjustment, covariance *mat.SymDense) []
 		}
 	}
 	return widening
+}
+
+// regressOn returns how far every parameter is expected to move when the given ones move by those amounts.
+func regressOn(covariance *mat.SymDense, given []int, moves []float64) []float64 {
+	var among mat.SymDense
+	among.SubsetSym(covariance, given)
+	expected := make([]float64, covariance.SymmetricDim())
+	if _, precision := geometry.Invert(&among); precision != nil {
+		for a, j := range given {
+			floats.AddScaled(expected, floats.Dot(mat.Row(nil, a, precision), moves), mat.Row(nil, j, covariance))
+		}
+	}
+	return expected
 }
