@@ -125,6 +125,16 @@ func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcom
 	if err != nil {
 		return Draws{}, err
 	}
+	d, err := runChains(p, prepared)
+	if err != nil || !d.diverged() || prepared.Options.TargetAccept != 0 {
+		return d, err
+	}
+	// Shorter steps are the usual cure for divergences, so a job that leaves their length open gets them unasked.
+	prepared.Options.TargetAccept = cautiousAccept
+	return runChains(p, prepared)
+}
+
+func runChains(p *problem.Problem, prepared Prepared) (Draws, error) {
 	task, plan := Chains, prepared.Plan
 	if prepared.Chain != nil {
 		task = task.Started(seeded(p, prepared.Chain))
@@ -165,7 +175,7 @@ func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
 	d.Report = r
 	if d.diverged() {
 		d.Warnings = append(d.Warnings, fault.Warn("divergences", "%d of the %d draws ended in a divergence, so part of the posterior may have been missed. "+
-			"Raise sampler.targetAccept to 0.95 or more. If they remain, tighten the priors or rescale the model.", *r.Divergences, len(d.Points)))
+			"Raise sampler.targetAccept to 0.99. If they remain, tighten the priors or rescale the model.", *r.Divergences, len(d.Points)))
 	}
 	if depthLimitHits > len(d.Points)/100 {
 		d.Warnings = append(d.Warnings, fault.Warn("tree-depth", "%d of the %d draws were cut short at the longest path that the sampler takes, which makes it slow "+
