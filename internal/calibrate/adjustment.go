@@ -77,8 +77,10 @@ func (a *Adjustment) reshape(loss target.Func, products target.Products) target.
 		outside := false
 		for j := range mapped {
 			mapped[j] += a.Centre[j]
-			inside[j] = min(max(mapped[j], a.Lowest[j]), a.Highest[j])
-			outside = outside || inside[j] != mapped[j]
+			inside[j] = mapped[j]
+			if !(a.Lowest[j] <= mapped[j] && mapped[j] <= a.Highest[j]) { // min and max are slow in WebAssembly
+				inside[j], outside = min(max(mapped[j], a.Lowest[j]), a.Highest[j]), true
+			}
 		}
 		if grad == nil && !outside {
 			return a.Scale * loss(inside, nil)

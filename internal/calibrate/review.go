@@ -33,8 +33,8 @@ const oneRate = "One learning rate can't set every parameter's width, so read th
 
 // Review warns of a posterior whose intervals mislead.
 func Review(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marginal) []fault.Warning {
-	priorDraws := problem.PriorDraws(p.Model, max(200, min(600, 1_000_000/len(posterior))), p.Seed.Stream("review", 0))
-	return slices.Concat(reviewCentres(p, g, o, posterior), reviewWidths(p, g, o, posterior), reviewInformation(p, posterior, priorDraws))
+	drawPrior := func(count int) [][]float64 { return problem.PriorDraws(p.Model, count, p.Seed.Stream("review", 0)) }
+	return slices.Concat(reviewCentres(p, g, o, posterior), reviewWidths(p, g, o, posterior), reviewInformation(p, posterior, drawPrior))
 }
 
 // isSparse reports whether a parameter has a spike at 0, which rightly moves and reshapes its posterior.
@@ -163,24 +163,29 @@ func winsorisedCovariance(rows [][]float64) *mat.SymDense {
 
 // reviewInformation names the parameters whose posterior can hardly be told from their
 // prior. It compares quantiles, since a prior may have no variance.
-func reviewInformation(p *problem.Problem, posterior []Marginal, priorDraws [][]float64) []fault.Warning {
+func reviewInformation(p *problem.Problem, posterior []Marginal, drawPrior func(count int) [][]float64) []fault.Warning {
 	// The prior's mass in the posterior's 95% interval, and how far its mass below the posterior's median is from a half.
 	const leastMass, mostShift = 0.88, 0.12
-	if len(priorDraws) == 0 {
+	uninformed := func(draws int, leastMass, mostShift float64) string {
+		priorDraws := drawPrior(draws)
+		return list(p, func(j int) bool {
+			m := posterior[j]
+			below := func(x float64) (share float64) {
+				for _, theta := range priorDraws {
+					if theta[j] < x {
+						share++
+					}
+				}
+				return share / float64(draws)
+			}
+			return below(m.Q975)-below(m.Q025) > leastMass && math.Abs(below(m.Median)-0.5) < mostShift && !isSparse(p, j) && !isGroupEffect(p.Model, j)
+		})
+	}
+	// A few draws clear most posteriors. They miss a mass of 0.88 by this much once in 10⁶ times.
+	if uninformed(40, 0.55, 1) == "" {
 		return nil
 	}
-	names := list(p, func(j int) bool {
-		m := posterior[j]
-		below := func(x float64) (share float64) {
-			for _, theta := range priorDraws {
-				if theta[j] < x {
-					share++
-				}
-			}
-			return share / float64(len(priorDraws))
-		}
-		return below(m.Q975)-below(m.Q025) > leastMass && math.Abs(below(m.Median)-0.5) < mostShift && !isSparse(p, j) && !isGroupEffect(p.Model, j)
-	})
+	names := uninformed(max(200, min(600, 1_000_000/len(posterior))), leastMass, mostShift)
 	if names == "" {
 		return nil
 	}

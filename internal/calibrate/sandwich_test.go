@@ -219,7 +219,8 @@ func TestReviewAllowsForThePrior(t *testing.T) {
 
 func TestReviewNamesUninformedParameters(t *testing.T) {
 	p := &problem.Problem{Dataset: problem.Dataset{Model: new(model.Model)}, Labels: []string{"same", "narrower", "moved"}}
-	warnings := reviewInformation(p, []Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, normalRows(17, 1000, 0, 1, 1, 1))
+	drawPrior := func(count int) [][]float64 { return normalRows(17, count, 0, 1, 1, 1) }
+	warnings := reviewInformation(p, []Marginal{{Q025: -1.9, Q975: 2}, {Q025: -1, Q975: 1}, {Q025: -1.4, Median: 0.6, Q975: 2.6}}, drawPrior)
 	if len(warnings) != 1 || !strings.Contains(warnings[0].Message, "inform same:") {
 		t.Errorf("got %v", warnings)
 	}

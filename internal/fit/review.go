@@ -32,6 +32,7 @@ func (f Fit) review(summary []spec.SummaryRow) []fault.Warning {
 
 // marginals describes the draws of the working coordinates. The summary has done so for those that are also the declared values.
 func (f Fit) marginals(summary []spec.SummaryRow) []calibrate.Marginal {
+	var summariser posterior.Summariser
 	marginals := make([]calibrate.Marginal, len(f.Problem.Bounds))
 	for j, param := range f.Problem.Model.Params {
 		row := summary[j]
@@ -44,8 +45,8 @@ func (f Fit) marginals(summary []spec.SummaryRow) []calibrate.Marginal {
 			for i, point := range f.Draws.Points {
 				draws[i] = point[j]
 			}
-			slices.Sort(draws)
 			m.Mean, m.SD = stat.MeanStdDev(draws, nil)
+			draws = summariser.Sort(draws, m.Mean)
 			m.Q025, m.Median, m.Q975 = posterior.Quantile(draws, 0.025), posterior.Quantile(draws, 0.5), posterior.Quantile(draws, 0.975)
 		}
 		marginals[j] = m

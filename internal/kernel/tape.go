@@ -52,6 +52,10 @@ func (c *Compiler) tape(g *graph.Graph, stages []Stage, machine Machine) *Tape {
 		size += len(stage.Outputs)
 	}
 	t := &Tape{slots: make([]float64, size+1), stages: make([]tapeStage, len(stages)), machine: machine}
+	if machine != nil {
+		module, constants := simd.Tape(g, plans, &places, len(t.slots))
+		t.functions, t.slots = c.load(module), append(t.slots, constants...)
+	}
 	for i, plan := range plans {
 		s := &t.stages[i]
 		s.in, s.out = t.slots[firstInputs[i]:][:len(stages[i].Inputs)], t.slots[plan.FirstOutput:][:len(plan.Outputs)]
@@ -64,9 +68,6 @@ func (c *Compiler) tape(g *graph.Graph, stages []Stage, machine Machine) *Tape {
 		for _, n := range plan.Outputs {
 			s.sources = append(s.sources, places.At(n))
 		}
-	}
-	if machine != nil {
-		t.functions = c.load(simd.Tape(g, plans, &places))
 	}
 	return t
 }

@@ -19,7 +19,8 @@ const sumCost = 3000
 // arguments computes a count family's log rate and shape in each context, which is a distinct value of the covariates.
 type arguments struct {
 	contextOf []int32
-	sums      [2]*rowsum.Sum
+	// sums has nil for an argument that no parameter moves.
+	sums [2]*rowsum.Sum
 	// slopes are for the caller to fill with a loss's derivatives in the values.
 	values, slopes [2][]float64
 	slope          []float64
@@ -32,6 +33,10 @@ func newArguments(s Setup, logRate, shape graph.Node) arguments {
 	s.Table = rowsum.Table{Inputs: model.Nodes(s.Model.Given), Columns: cells.Columns, Weights: slices.Repeat([]float64{1}, cells.Count())}
 	for k, n := range []graph.Node{logRate, shape} {
 		a.sums[k], a.values[k], a.slopes[k] = NewSum(s, n), make([]float64, cells.Count()), make([]float64, cells.Count())
+		if s.Model.Graph.Deps(n)&graph.Param == 0 {
+			a.sums[k].Rows(a.slope, 0, a.values[k])
+			a.sums[k] = nil
+		}
 	}
 	return a
 }
@@ -41,17 +46,21 @@ func (a *arguments) contexts() int { return len(a.values[0]) }
 // evaluate fills the values, and clears the slopes.
 func (a *arguments) evaluate(theta []float64) {
 	for k, sum := range a.sums {
-		sum.Rows(theta, 0, a.values[k])
+		if sum != nil {
+			sum.Rows(theta, 0, a.values[k])
+		}
 		clear(a.slopes[k])
 	}
 }
 
 // addGradient carries the slopes back to the parameters.
 func (a *arguments) addGradient(theta, grad []float64) {
-	for k := 0; grad != nil && k < len(a.sums); k++ {
-		a.sums[k].Reweight(a.slopes[k])
-		a.sums[k].Eval(theta, a.slope)
-		floats.Add(grad, a.slope)
+	for k, sum := range a.sums {
+		if grad != nil && sum != nil {
+			sum.Reweight(a.slopes[k])
+			sum.Eval(theta, a.slope)
+			floats.Add(grad, a.slope)
+		}
 	}
 }
 
@@ -59,9 +68,9 @@ func (a *arguments) addGradient(theta, grad []float64) {
 type countPowers struct {
 	*rowsum.Sum // the part that depends on the data
 	arguments
-	// fill computes Σ p^(1+power) in each context.
-	fill      func(out []countsum.Sum, logMeans, shapes []float64) bool
-	integrals []countsum.Sum
+	// fill computes Σ p^(1+power) in each context, and leaves its derivatives in the slopes.
+	fill      func() bool
+	integrals []float64
 	inForce   []float64 // by context
 }
 
@@ -71,22 +80,28 @@ func newCountPowers(s Setup) *countPowers {
 	l := new(countPowers)
 	switch law.Name {
 	case "poisson":
-		at := countsum.PoissonPowers(countsum.NewComPoisson(s.Compiler), exponent)
+		powers := countsum.NewPoissonPowers(countsum.NewComPoisson(s.Compiler), exponent)
 		l.arguments = newArguments(s, g.Log(law.Args[0]), graph.Zero)
-		l.fill = func(out []countsum.Sum, logMeans, _ []float64) bool {
-			for i, logMean := range logMeans {
-				out[i] = at(logMean)
-			}
+		l.fill = func() bool {
+			powers.Fill(l.integrals, l.slopes[0], l.values[0])
 			return true
 		}
 	case "neg_binomial_2":
 		l.arguments = newArguments(s, g.Log(law.Args[0]), law.Args[1])
-		l.fill = (&countsum.Filler{At: countsum.NewNegativeBinomial(s.Compiler, exponent).At}).Fill
+		filler, logs := countsum.Filler{At: countsum.NewNegativeBinomial(s.Compiler, exponent).At}, make([]countsum.Sum, l.contexts())
+		l.fill = func() bool {
+			finite := filler.Fill(logs, l.values[0], l.values[1])
+			for c, at := range logs {
+				sum := math.Exp(at.Log)
+				l.integrals[c], l.slopes[0][c], l.slopes[1][c] = sum, sum*at.InLogRate, sum*at.InShape
+			}
+			return finite
+		}
 	default:
 		return nil
 	}
 	l.Sum = NewSum(s, estimate.BetaFit(s.Model, s.Options.Power))
-	l.integrals, l.inForce = make([]countsum.Sum, l.contexts()), make([]float64, l.contexts())
+	l.integrals, l.inForce = make([]float64, l.contexts()), make([]float64, l.contexts())
 	l.Reweight(nil)
 	return l
 }
@@ -111,13 +126,15 @@ func (l *countPowers) Reweight(weights []float64) {
 
 func (l *countPowers) Eval(theta, grad []float64) float64 {
 	l.evaluate(theta)
-	if !l.fill(l.integrals, l.values[0], l.values[1]) {
+	if !l.fill() {
 		return math.NaN()
 	}
 	total := l.Sum.Eval(theta, grad)
-	for c, integral := range l.integrals {
-		term := l.inForce[c] * math.Exp(integral.Log)
-		total, l.slopes[0][c], l.slopes[1][c] = total+term, term*integral.InLogRate, term*integral.InShape
+	integrals, inLogMean, inShape := l.integrals[:len(l.inForce)], l.slopes[0][:len(l.inForce)], l.slopes[1][:len(l.inForce)]
+	for c, weight := range l.inForce {
+		total += weight * integrals[c]
+		inLogMean[c] *= weight
+		inShape[c] *= weight
 	}
 	l.addGradient(theta, grad)
 	return total
@@ -125,10 +142,10 @@ func (l *countPowers) Eval(theta, grad []float64) float64 {
 
 func (l *countPowers) Rows(theta []float64, first int, out []float64) {
 	l.evaluate(theta)
-	l.fill(l.integrals, l.values[0], l.values[1])
+	l.fill()
 	l.Sum.Rows(theta, first, out)
 	for i := range out {
-		out[i] += math.Exp(l.integrals[l.contextOf[first+i]].Log)
+		out[i] += l.integrals[l.contextOf[first+i]]
 	}
 }
 

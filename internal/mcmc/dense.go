@@ -35,12 +35,12 @@ func guessedFactor(o Options) [][]float64 {
 
 func (d *dense) colour(x, y, origin []float64) {
 	if len(x) <= largestInlineProduct {
-		for i := range x {
-			sum := 0.0
-			for k, column := range d.columns {
-				sum += column[i] * y[k]
+		columns, origin := d.columns[:len(y)], origin[:len(x)]
+		for i, sum := range origin {
+			for k, weight := range y {
+				sum += columns[k][i] * weight
 			}
-			x[i] = origin[i] + sum
+			x[i] = sum
 		}
 		return
 	}
@@ -51,7 +51,11 @@ func (d *dense) colour(x, y, origin []float64) {
 func (d *dense) whitenGradient(out, grad []float64) {
 	if len(out) <= largestInlineProduct {
 		for k, column := range d.columns {
-			out[k] = floats.Dot(column, grad)
+			sum := 0.0
+			for i, entry := range column[:len(grad)] {
+				sum += entry * grad[i]
+			}
+			out[k] = sum
 		}
 		return
 	}

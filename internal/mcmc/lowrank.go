@@ -81,7 +81,8 @@ func (m *lowRank) refit(w *window, early bool) {
 	m.pairs = findPairs(w, m.products)
 	w.transform(m.pairs.inverse(), m.pairs)
 	m.directions, m.stretch = nil, nil
-	if early {
+	// A direction whose scale is off by s adds (s − 1/s)² to the misfit, so a small one rules them all out.
+	if least := leastStretch - 1/leastStretch; early || w.misfit() < least*least {
 		return
 	}
 	split := 2 * len(w.draws) / 3

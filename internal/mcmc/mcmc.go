@@ -110,7 +110,9 @@ func windowEnds(firstLength, last int) []int {
 // tuner moves a step size by Robbins-Monro steps on its log, until the mean acceptance is the goal.
 type tuner struct {
 	goal, logStep float64
-	count         int
+	// longest is 0 where steps have no limit.
+	longest float64
+	count   int
 	// average weights later steps more, and so forgets where the search began.
 	average float64
 }
@@ -122,6 +124,9 @@ func (t *tuner) restart(step float64) {
 func (t *tuner) update(acceptance float64) (step float64) {
 	t.count++
 	t.logStep += (acceptance - t.goal) * 1.5 / math.Sqrt(float64(t.count+3))
+	if t.longest > 0 {
+		t.logStep = min(t.logStep, math.Log(t.longest))
+	}
 	t.average += (t.logStep - t.average) * 2 / float64(t.count+1)
 	return math.Exp(t.logStep)
 }

@@ -74,8 +74,40 @@ func TestNUTSLearnsScalesAndCorrelations(t *testing.T) {
 		chain := run(t, NUTS, autoregression(sds, c.rho),
 			Options{Warmup: DefaultWarmup("nuts", c.n), Draws: 4000, Start: make([]float64, c.n), Metric: c.metric})
 		cost := float64(chain.Gradients) / wantAutoregression(t, chain, sds)
-		if cost > c.mostPerESS || chain.Divergences > 0 || math.Abs(chain.Acceptance-0.8) > 0.1 {
+		if cost > c.mostPerESS || chain.Divergences > 0 || chain.Acceptance < defaultTargetAccept-0.1 {
 			t.Errorf("%+v: %.1f gradients per effective draw, %d divergences, acceptance %.2f", c, cost, chain.Divergences, chain.Acceptance)
+		}
+	}
+}
+
+// The plain leapfrog's steps shrink with the fourth root of the dimension, and here it would take 15 for each draw.
+func TestANormalTakesThreeStepsInAnyDimension(t *testing.T) {
+	for _, n := range []int{1, 300} {
+		sds := wideScales(n, 4)
+		o := Options{Warmup: 200, Draws: 2000, Start: make([]float64, n), Metric: "diagonal"}
+		chain := run(t, NUTS, autoregression(sds, 0), o)
+		wantAutoregression(t, chain, sds)
+		if steps := float64(chain.Gradients) / float64(o.Warmup+o.Draws); steps > 3.5 || chain.Acceptance < 0.999 {
+			t.Errorf("%d dimensions: %.1f steps a draw, with an acceptance of %g", n, steps, chain.Acceptance)
+		}
+	}
+}
+
+func TestStepsAreTunedWhereTheDensityIsNotNormal(t *testing.T) {
+	const n = 20
+	logExponentials := func(x, grad []float64) (value float64) {
+		for i, v := range x {
+			value, grad[i] = value+v-math.Exp(v), 1-math.Exp(v)
+		}
+		return value
+	}
+	for _, goal := range []float64{0.7, 0.95} {
+		chain := run(t, NUTS, logExponentials, Options{Warmup: 1000, Draws: 5000, Start: make([]float64, n), TargetAccept: goal})
+		for i := range n {
+			mcmctest.WantMoments(t, mcmctest.Coordinate(chain.Draws, n, i), -0.5772156649, math.Pi/math.Sqrt(6))
+		}
+		if math.Abs(chain.Acceptance-goal) > (1-goal)/2 {
+			t.Errorf("the acceptance is %.2f, for a target of %g", chain.Acceptance, goal)
 		}
 	}
 }
@@ -109,9 +141,9 @@ func TestLowRankFindsMoreRidgesThanItsRank(t *testing.T) {
 		}
 		return value
 	}
-	chain := run(t, NUTS, f, Options{Warmup: 400, Draws: 1000, Start: make([]float64, len(sds))})
+	chain := run(t, NUTS, f, Options{Warmup: 400, Draws: 4000, Start: make([]float64, len(sds))})
 	// A diagonal metric needs steps under 2 √(1 − 0.995) = 0.14 sds, and many more of them.
-	if cost := float64(chain.Gradients) / wantAutoregression(t, chain, sds); cost > 40 {
+	if cost := float64(chain.Gradients) / wantAutoregression(t, chain, sds); cost > 20 {
 		t.Errorf("%.0f gradients per effective draw", cost)
 	}
 }

@@ -23,7 +23,7 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 	if err != nil {
 		return Chain{}, err
 	}
-	s := &nuts{logDensity: logDensity, metric: m, rng: rng, step: 1,
+	s := &nuts{logDensity: logDensity, metric: m, rng: quickRand(rng), stride: newStride(1),
 		origin: make([]float64, n), grad: make([]float64, n)}
 	s.current = s.take()
 	if !s.moveOrigin(o.Start) {
@@ -43,7 +43,7 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 		}
 		o.record(&chain, o.Warmup+i, s.current.x)
 	}
-	chain.Gradients, chain.StepSize = s.gradients, s.step
+	chain.Gradients, chain.StepSize = s.gradients, s.stride.angle
 	return chain, nil
 }
 
@@ -59,7 +59,7 @@ type nuts struct {
 	logDensity target.Func
 	metric     metric
 	rng        *rand.Rand
-	step       float64
+	stride     stride
 	// origin is the x at which y is 0.
 	origin, grad []float64
 	current      *point
@@ -117,19 +117,19 @@ func (s *nuts) evaluate(p *point) {
 }
 
 // leapfrog returns the point one step on, and its energy.
-func (s *nuts) leapfrog(from *point, step float64) (*point, float64) {
-	to, half := s.take(), step/2
+func (s *nuts) leapfrog(from *point, step stride) (*point, float64) {
+	to, kick, drift := s.take(), step.kick, step.drift
 	n := len(to.y)
 	y, momentum, force := to.y, to.momentum[:n], to.force[:n]
 	oldY, oldMomentum, oldForce := from.y[:n], from.momentum[:n], from.force[:n]
 	for i := range y {
-		p := oldMomentum[i] + half*oldForce[i]
-		momentum[i], y[i] = p, oldY[i]+step*p
+		p := oldMomentum[i] + kick*oldForce[i]
+		momentum[i], y[i] = p, oldY[i]+drift*p
 	}
 	s.evaluate(to)
 	squares := 0.0
 	for i := range momentum {
-		p := momentum[i] + half*force[i]
+		p := momentum[i] + kick*force[i]
 		momentum[i] = p
 		squares += p * p
 	}
@@ -156,7 +156,10 @@ func (s *nuts) transition(deepest int) {
 	weight, going, directions := 1.0, true, s.rng.Uint64()
 	for depth := 0; going && depth < deepest; depth++ {
 		side := directions >> depth & 1
-		step := s.step * (2*float64(side) - 1)
+		step := s.stride
+		if side == 0 {
+			step = step.reversed()
+		}
 		s.weight, s.candidate = 0, hold(s.current)
 		first, last := s.grow(ends[side], depth, step)
 		if going = first != nil; going {
@@ -178,7 +181,7 @@ func (s *nuts) transition(deepest int) {
 }
 
 // grow takes 2^depth steps, and returns the first and last points, or nil if they turned or diverged.
-func (s *nuts) grow(from *point, depth int, step float64) (first, last *point) {
+func (s *nuts) grow(from *point, depth int, step stride) (first, last *point) {
 	if depth == 0 {
 		return s.leaf(from, step)
 	}
@@ -202,7 +205,7 @@ func (s *nuts) grow(from *point, depth int, step float64) (first, last *point) {
 	return first, last
 }
 
-func (s *nuts) leaf(from *point, step float64) (first, last *point) {
+func (s *nuts) leaf(from *point, step stride) (first, last *point) {
 	p, energy := s.leapfrog(from, step)
 	s.leaves++
 	rise := energy - s.startEnergy
@@ -212,8 +215,15 @@ func (s *nuts) leaf(from *point, step float64) (first, last *point) {
 		return nil, nil
 	}
 	// The cap keeps sums finite on the way in from a distant start.
-	weight := math.Exp(min(-rise, 600))
-	s.accepted += min(weight, 1)
+	if rise < -600 {
+		rise = -600
+	}
+	weight := math.Exp(-rise)
+	if rise > 0 {
+		s.accepted += weight
+	} else {
+		s.accepted++
+	}
 	s.weight += weight
 	if s.weight == weight || s.rng.Float64()*s.weight < weight {
 		s.drop(s.candidate)
@@ -224,8 +234,12 @@ func (s *nuts) leaf(from *point, step float64) (first, last *point) {
 
 // joinTurns reports whether the path a…b c…d, of two trees of that depth, turns back.
 // The checks across the join catch a path that has gone round a whole number of times.
-func joinTurns(a, b, c, d *point, depth int, step float64) bool {
-	return turns(a, d, step) || depth > 0 && (turns(a, c, step) || turns(b, d, step))
+func joinTurns(a, b, c, d *point, depth int, step stride) bool {
+	// Within a quarter of the normal's turn, what looks like turning back is one swing of a few coordinates.
+	if steps := 2<<depth - 1; float64(steps)*math.Abs(step.angle) < math.Pi/2 {
+		return false
+	}
+	return turns(a, d, step.drift) || depth > 0 && (turns(a, c, step.drift) || turns(b, d, step.drift))
 }
 
 // turns is Betancourt's criterion. The leapfrog's positions give the sum of the momenta

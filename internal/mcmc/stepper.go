@@ -1,7 +1,6 @@
 package mcmc
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -23,7 +22,7 @@ type Stepper struct {
 // NewStepper uses the options' Warmup, Draws and TargetAccept.
 func NewStepper(o Options) *Stepper {
 	const firstStep = 0.5 // suits a posterior that the precision has whitened
-	s := &Stepper{Chain: Chain{StepSize: firstStep}, options: o, steps: tuner{goal: cmp.Or(o.TargetAccept, defaultTargetAccept)}}
+	s := &Stepper{Chain: Chain{StepSize: firstStep}, options: o, steps: angleTuner(o)}
 	s.steps.restart(firstStep)
 	return s
 }
@@ -39,7 +38,7 @@ func (s *Stepper) Step(iteration int, logDensity target.Func, x, precision []flo
 	if warm {
 		s.StepSize = s.steps.settled()
 	}
-	path := &nuts{logDensity: logDensity, metric: massFactor{cholesky: factor}, rng: rng, step: s.StepSize, origin: make([]float64, n), grad: make([]float64, n)}
+	path := &nuts{logDensity: logDensity, metric: massFactor{cholesky: factor}, rng: rng, stride: newStride(s.StepSize), origin: make([]float64, n), grad: make([]float64, n)}
 	path.current = path.take()
 	if !path.moveOrigin(slices.Clone(x)) {
 		return errStart()

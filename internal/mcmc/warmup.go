@@ -1,18 +1,23 @@
 package mcmc
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
-const defaultTargetAccept = 0.8
+// Only the posterior's departure from the normal costs acceptance, so this gives a skewed one the step that 0.8 gives the plain leapfrog.
+const defaultTargetAccept = 0.85
+
+func angleTuner(o Options) tuner {
+	return tuner{goal: cmp.Or(o.TargetAccept, defaultTargetAccept), longest: longestAngle}
+}
 
 // warmUp refits the metric at the end of each of a series of growing windows,
 // and leaves the last seventh of the iterations to the step size alone.
 func (s *nuts) warmUp(o Options, chain *Chain) {
-	steps := tuner{goal: o.TargetAccept}
-	if steps.goal == 0 {
-		steps.goal = defaultTargetAccept
-	}
-	s.findStep()
-	steps.restart(s.step)
+	steps := angleTuner(o)
+	steps.restart(s.findAngle(s.stride.angle))
+	s.stride = newStride(steps.settled())
 	ends := windowEnds(6, o.Warmup-o.Warmup/7)
 	w := newWindow(len(o.Start))
 	for i := range o.Warmup {
@@ -21,7 +26,7 @@ func (s *nuts) warmUp(o Options, chain *Chain) {
 			deepest = deepestEarlyTree
 		}
 		s.transition(deepest)
-		s.step = steps.update(s.acceptance())
+		s.stride = newStride(steps.update(s.acceptance()))
 		if len(ends) > 0 {
 			w.add(s.current.y, s.current.force, ends[0]-i)
 			if i+1 == ends[0] {
@@ -30,33 +35,33 @@ func (s *nuts) warmUp(o Options, chain *Chain) {
 				s.metric.refit(w, i < o.Warmup/5)
 				w.empty()
 				s.moveOrigin(s.current.x)
-				s.step = steps.settled()
-				s.findStep()
-				steps.restart(s.step)
+				s.stride = newStride(s.findAngle(steps.settled()))
+				steps.restart(s.stride.angle)
 			}
 		}
 		o.record(chain, i, nil)
 	}
-	s.step = steps.settled()
+	s.stride = newStride(steps.settled())
 }
 
-// findStep doubles or halves the step until one leapfrog is accepted about half the time.
-func (s *nuts) findStep() {
+// findAngle doubles or halves the step until one leapfrog is accepted about half the time.
+func (s *nuts) findAngle(angle float64) float64 {
 	const mostTries = 200
-	accepts := func(step float64) bool {
+	accepts := func(angle float64) bool {
 		s.refreshMomentum()
-		p, energy := s.leapfrog(s.current, step)
+		p, energy := s.leapfrog(s.current, newStride(angle))
 		s.drop(p)
 		return finite(energy) && energy-s.startEnergy < math.Ln2
 	}
 	tries := 0
-	for ; tries < mostTries && !accepts(s.step); tries++ {
-		s.step /= 2
+	for ; tries < mostTries && !accepts(angle); tries++ {
+		angle /= 2
 	}
 	// Only a step that is far too short is lengthened: one lucky leapfrog says little.
-	for ; tries < mostTries && accepts(4*s.step); tries++ {
-		s.step *= 2
+	for ; tries < mostTries && 2*angle < longestAngle && accepts(min(4*angle, math.Pi/2)); tries++ {
+		angle *= 2
 	}
+	return angle
 }
 
 // window holds whitened draws, and the gradients at them.
@@ -129,6 +134,16 @@ func (w *window) balance() []float64 {
 		}
 	}
 	return scales
+}
+
+// misfit is the mean square of draw + gradient, which is 0 for a standard normal.
+func (w *window) misfit() (mean float64) {
+	for k, y := range w.draws {
+		for i, f := range w.forces[k] {
+			mean += (y[i] + f) * (y[i] + f)
+		}
+	}
+	return mean / float64(len(w.draws))
 }
 
 // balancedScale takes the sums of squares of draws and of gradients along one direction.

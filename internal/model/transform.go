@@ -124,6 +124,9 @@ func (p *point) value(n graph.Node) float64 {
 	if p.g.IsConst(n) {
 		return p.g.Value(n)
 	}
+	if value, found := p.working.Get(n); found {
+		return value
+	}
 	inputs := p.g.InputsUnder(graph.Param, n)
 	return p.g.Evaluate([]graph.Node{n}, inputs, each(inputs, p.working.At))[0]
 }

@@ -57,6 +57,11 @@ func (s *Summariser) Summarise(chains [][]float64) spec.SummaryRow {
 	return row
 }
 
+// Sort returns draws in order, given a value near their middle. The summariser's next use overwrites them.
+func (s *Summariser) Sort(draws []float64, centre float64) []float64 {
+	return s.ranker.sort(draws, centre)
+}
+
 func (s *Summariser) split(chains [][]float64, half int) {
 	s.draws = s.draws[:0]
 	for _, chain := range chains {

@@ -10,6 +10,7 @@ import (
 	"genbayes/internal/estimate"
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
+	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/mcmc"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
@@ -46,13 +47,21 @@ func needsFixedLoss(r Request) string {
 const (
 	stepsForNUTS = 8
 	// cautiousAccept gives shorter steps than usual, for a posterior that is far from normal.
-	cautiousAccept = 0.94
+	cautiousAccept = 0.96
 )
+
+// gradientCost allows for a table that is condensed to its sufficient statistics. Chains never resample it.
+func gradientCost(p *problem.Problem) float64 {
+	if sum, ok := p.Loss.(*rowsum.Sum); ok {
+		return p.Cost() * sum.Condensed()
+	}
+	return p.Cost()
+}
 
 // stepCost roughly counts the operations of one step of a chain.
 func stepCost(p *problem.Problem) float64 {
 	const overhead = 10_000
-	return p.Cost() + overhead + 500*float64(len(p.Bounds))
+	return gradientCost(p) + overhead + 500*float64(len(p.Bounds))
 }
 
 func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {

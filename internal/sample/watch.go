@@ -11,7 +11,7 @@ import (
 const slowChain = 10
 
 // reportInterval spaces out a chain's reports. They cost as much as many steps of a small model, and only a slow one needs them often.
-func reportInterval(p *problem.Problem) int { return int(max(1, min(400, 2e7/p.Cost()))) }
+func reportInterval(p *problem.Problem) int { return int(max(1, min(400, 2e7/gradientCost(p)))) }
 
 // watch returns a chain's OnDraw, which reports progress and a thinned trace. sp is nil for a chain that moves in the working coordinates.
 func watch(p *problem.Problem, sp *geometry.Space, chain, every int, report tasks.Reporter) func(done, total int, x []float64) {

@@ -1,6 +1,10 @@
 package simd
 
-import "genbayes/internal/graph"
+import (
+	"math"
+
+	"genbayes/internal/graph"
+)
 
 // TapeStage lists nodes to compute in order, and nodes to copy to the slots from FirstOutput on.
 type TapeStage struct {
@@ -14,7 +18,9 @@ const chunkNodes = 256
 
 // Tape returns a module with a function for each stage. Its frame is an array of numbers, in which
 // slots gives every node a place. A node is written there only if another function reads it.
-func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32]) []byte {
+//
+// The constants go in the frame too, from firstConstant on. Tapes that differ only in them then share a module, and its optimised code.
+func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32], firstConstant int) (_ []byte, constants []float64) {
 	type chunk struct {
 		nodes  []graph.Node
 		copies []graph.Node // nodes to store, and
@@ -65,6 +71,12 @@ func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32]) []byte {
 		for k, n := range c.copies {
 			outputs[k] = l.of(n)
 		}
+		for v := range l.code {
+			if in := &l.code[v]; in.op == vConst {
+				constants = append(constants, math.Float64frombits(in.immediate))
+				in.op, in.immediate = readInput, uint64(firstConstant+len(constants)-1)
+			}
+		}
 		f := newFunction(takesFrame)
 		newWriter(l.program, f, outputs).write(func(slot int) {
 			f.get(0)
@@ -87,5 +99,5 @@ func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32]) []byte {
 		m.export(f)
 		first = end
 	}
-	return m.bytes()
+	return m.bytes(), constants
 }

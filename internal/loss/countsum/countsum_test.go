@@ -83,8 +83,12 @@ func TestPowersMatchBruteForce(t *testing.T) {
 	const step = 1e-4
 	rng := rand.New(rand.NewPCG(5, 6))
 	for _, e := range []float64{1.1, 1.5, 3} {
-		poisson, negative := PoissonPowers(NewComPoisson(kernel.New(nil)), e), NewNegativeBinomial(kernel.New(nil), e)
-		sums := map[string]func(logMean, shape float64) Sum{"poisson": func(logMean, _ float64) Sum { sum := poisson(logMean); sum.InShape = 0; return sum }, "negative binomial": negative.At}
+		poisson, negative := NewPoissonPowers(NewComPoisson(kernel.New(nil)), e), NewNegativeBinomial(kernel.New(nil), e)
+		sums := map[string]func(logMean, shape float64) Sum{"poisson": func(logMean, _ float64) Sum {
+			var sum, slope [1]float64
+			poisson.Fill(sum[:], slope[:], []float64{logMean})
+			return Sum{Log: math.Log(sum[0]), InLogRate: slope[0] / sum[0]}
+		}, "negative binomial": negative.At}
 		for _, name := range slices.Sorted(maps.Keys(sums)) {
 			at := sums[name]
 			for range 100 {

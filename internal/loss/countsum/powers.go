@@ -8,28 +8,6 @@ import (
 	"genbayes/internal/kernel"
 )
 
-// PoissonPowers returns the sum of a Poisson's probabilities to the power e, as a function of the log of its mean.
-// That is one fixed curve, so it is tabulated.
-func PoissonPowers(c *ComPoisson, e float64) func(logMean float64) Sum {
-	// Below the table the sum is 1 to rounding.
-	const lowest, highest, width = -36, 12, 0.25
-	pieces := make([]chebyshev, (highest-lowest)/width)
-	for k := range pieces {
-		pieces[k].fit(func(x float64) Sum { return c.Powers(lowest+width*(float64(k)+(x+1)/2), 1, e) })
-	}
-	return func(logMean float64) Sum {
-		place := (logMean - lowest) / width
-		switch {
-		case place < 0:
-			return Sum{}
-		case place < float64(len(pieces)):
-			k := int(place)
-			return pieces[k].at(2*(place-float64(k)) - 1)
-		}
-		return c.Powers(logMean, 1, e)
-	}
-}
-
 // NegativeBinomial sums a negative binomial's probabilities to a power.
 type NegativeBinomial struct {
 	rule

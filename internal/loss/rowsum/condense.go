@@ -37,6 +37,18 @@ func (s *Sum) condense() (parts []condensedPart) {
 	return parts
 }
 
+// Condensed returns how many rows a gradient reads under the table's own weights, as a share of the table's.
+func (s *Sum) Condensed() float64 {
+	if s.condensed == nil || s.merged != nil {
+		return 1
+	}
+	longest := 0
+	for _, p := range s.condensed {
+		longest = max(longest, len(p.weights))
+	}
+	return float64(longest) / float64(len(s.Table.Weights))
+}
+
 // quadraticInRow reports whether the term is a polynomial of at most the second degree in its linear sums and features.
 func (t *template) quadraticInRow() bool {
 	g := t.shapes.g
