@@ -105,3 +105,4 @@ dist/job.schema.json: js/src/job.ts js/src/data-spec.ts js/src/kinds.ts tools/bu
 
 # Each has the targets test-, lint- and package- for its language.
 -include python/rules.mk r/rules.mk
+include tools/bench/peers/rules.mk

@@ -3,7 +3,7 @@ import { createEngine, type Job, type Params } from "genbayes";
 import { caseJob, tableText } from "./lib/cases.js";
 import { report } from "./lib/measure.js";
 import { meteredEngine } from "./lib/metered.js";
-import { cPeer, sideBySide, type Timing, timeLoss } from "./lib/peers.js";
+import { cPeer, FULL_WIDTH, sideBySide, type Timing, timeLoss } from "./lib/peers.js";
 import { parseCsv, shuffled, toCsv } from "./lib/tables.js";
 
 const textOf = (name: string) => caseJob(name).data.text ?? "";
@@ -28,11 +28,14 @@ const simd = (t: Task) => () => timeLoss(t.job, t.params, { reweight: t.reweight
 const portable = (t: Task) => () => timeLoss(t.job, t.params, { reweight: t.reweight, portable: true });
 const times = (pairs: [Timing, Timing][]) => pairs.map(([first, second]) => first.seconds / second.seconds);
 
-function besideC(what: string, t: Task, peer: () => Timing, atMost?: number, tolerance?: number): void {
-  const pairs = sideBySide(simd(t), peer, tolerance);
+function besideC(what: string, t: Task, peer: string, table: string, atMost?: number, tolerance?: number): void {
+  const [narrow, wide] = [cPeer(peer), cPeer(peer, FULL_WIDTH)];
+  const pairs = sideBySide(simd(t), () => narrow(table), tolerance);
   const microseconds = pairs.map(([own]) => own.seconds * 1e6);
   report(`${what}, one call`, microseconds, "µs");
-  report(`${what}, beside C`, times(pairs), "times as long", atMost ? { atMost } : undefined);
+  report(`${what}, beside 128-bit C`, times(pairs), "times as long", atMost ? { atMost } : undefined);
+  const atFullWidth = sideBySide(simd(t), () => wide(table), tolerance);
+  report(`${what}, beside C at full width`, times(atFullWidth), "times as long");
 }
 
 const small = await graphical(brca);
@@ -46,15 +49,14 @@ const gAndK = (await engine.models()).find(({ name }) => name === "g-and-k")?.so
 const blurred = { source: gAndK.replace("draw x =", "noise blur ~ normal(0, 0.1)\ndraw x = blur +") };
 const mmd = await task({ model: blurred, data: { text: skewed }, loss: { kind: "mmd", lengthScale: 1 } }, truth);
 
-const [graphicalC, pairsC, mmdC] = [cPeer("graphical"), cPeer("pairs"), cPeer("mmd")];
 const plainPairsC = cPeer("pairs", ["-DPLAIN"]);
-besideC("Graphical DFD, 65 parameters", small, () => graphicalC(brca), 1.3);
-besideC("Graphical DFD, 5,150 parameters", large, () => graphicalC(brca100));
-besideC("The KSD pair pass", pairPass, () => pairsC(sachs), 1.3);
+besideC("Graphical DFD, 65 parameters", small, "graphical", brca, 1.3);
+besideC("Graphical DFD, 5,150 parameters", large, "graphical", brca100);
+besideC("The KSD pair pass", pairPass, "pairs", sachs, 1.3);
 const plain = times(sideBySide(simd(pairPass), () => plainPairsC(sachs)));
 report("The KSD pair pass, beside a plain C loop", plain, "times as long", { atMost: 3 });
 // The two sides have their own random numbers.
-besideC("Simulated MMD", mmd, () => mmdC(skewed), 1.3, 0.05);
+besideC("Simulated MMD", mmd, "mmd", skewed, 1.3, 0.05);
 
 const mixtureOfRegressions = `given z[p]
 data y : count

@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { createEngine, type Job } from "genbayes";
-import { median, repeat, report } from "./lib/measure.js";
-import { fitAlone } from "./lib/metered.js";
+import { median, processorSeconds, repeat, report } from "./lib/measure.js";
 import { peers, scratch } from "./lib/peers.js";
 import { toCsv, uniforms } from "./lib/tables.js";
+import { tenfold } from "./lib/tenfold.js";
 
 const TERMS = 10;
 type Family = "gaussian" | "binomial";
@@ -44,11 +44,15 @@ const engine = await createEngine({ workers: 1 });
 for (const family of ["gaussian", "binomial"] as const) {
   const text = table(1000, family);
   let [seed, slope] = [0, 0];
-  const own = await repeat(async () => {
-    const { summary, seconds } = await engine.fit({ ...job(text, family), seed: ++seed });
+  const once = async () => {
+    const began = processorSeconds();
+    const { summary } = await engine.fit({ ...job(text, family), seed: ++seed });
     slope = summary[1].mean;
-    return (1000 * seconds) / Math.min(...summary.map((row) => row.essBulk));
-  });
+    return (1000 * (processorSeconds() - began)) / Math.min(...summary.map((row) => row.essBulk));
+  };
+  report(`${family}, the first fit, while the engine is being optimised`, await once(), "s for an ESS of 1,000");
+  for (let fits = 0; fits < 10; fits++) await once();
+  const own = await repeat(once);
   report(`${family}, 1,000 rows, one worker, from the table's text to the summary`, own, "s for an ESS of 1,000");
   const runs = rstanarm(text, family);
   if (Math.abs(runs[0].mean - slope) > 0.3 * runs[0].sd) throw new Error(`rstanarm found another ${family} posterior.`);
@@ -59,13 +63,4 @@ for (const family of ["gaussian", "binomial"] as const) {
 }
 await engine.close();
 
-async function sized(rows: number) {
-  const sampler = { chains: 1, warmup: 150, draws: 150 };
-  const { result, megabytes } = await fitAlone({ ...job(table(rows, "gaussian"), "gaussian"), sampler });
-  report(`${rows.toLocaleString("en")} rows: read, calibrated, and one chain of 150 + 150 draws`, result.seconds, "s");
-  return { seconds: result.seconds, megabytes };
-}
-
-const [small, large] = [await sized(100_000), await sized(1_000_000)];
-report("A million rows beside 100,000", large.seconds / small.seconds, "times", { atMost: 12 });
-report("Their worker's memory", large.megabytes, "MB", { atMost: 1000 });
+await tenfold((rows) => job(table(rows, "gaussian"), "gaussian"));

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { Job } from "../../../js/src/job.js";
 import { root } from "../../build/files.js";
 import { STAND_INS, simulatedTable } from "./simulated.js";
@@ -30,5 +30,6 @@ export function caseJob(name: string): Job {
   if (!hasReference) return standIn(name);
   const { job } = JSON.parse(read(`${name}.json`));
   const { path, ...data } = job.data;
-  return { ...job, model: { source: read(job.model.path) }, data: { ...data, text: read(path) } };
+  const beside = (file: string) => read(join(dirname(name), file));
+  return { ...job, model: { source: beside(job.model.path) }, data: { ...data, text: beside(path) } };
 }

@@ -15,6 +15,19 @@ export async function seconds(work: () => unknown): Promise<number> {
   return (performance.now() - start) / 1000;
 }
 
+/** The processor time that this process has used, its workers' included. */
+export function processorSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+/** The processor time of some work. */
+export async function busySeconds(work: () => unknown): Promise<number> {
+  const start = processorSeconds();
+  await work();
+  return processorSeconds() - start;
+}
+
 /** Takes a measurement several times, after one that warms up and is thrown away. */
 export async function repeat(measure: () => number | Promise<number>, times = 5): Promise<number[]> {
   await measure();

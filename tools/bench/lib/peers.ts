@@ -31,6 +31,9 @@ function timing(program: string, args: string[]): Timing {
 /** The vectors and instructions that WebAssembly has on x86-64: 128 bits, and no fused multiply-add. */
 const LIKE_WEBASSEMBLY = ["-mavx", "-mprefer-vector-width=128", "-ffp-contract=off"];
 
+/** The widest vectors that the machine has, with fused multiply-add. */
+export const FULL_WIDTH = ["-DFULL_WIDTH", "-march=native", "-ffp-contract=fast"];
+
 /** Compiles a C peer, and returns what times it on a table. */
 export function cPeer(name: string, flags = LIKE_WEBASSEMBLY): (table: string) => Timing {
   const program = scratch(name + flags[0]);

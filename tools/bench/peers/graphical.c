@@ -1,7 +1,7 @@
 // The DFD loss of cmp-graphical and its gradient, at a = 0.1, b = 0.02 and c = 0.4. Usage: graphical TABLE.csv
 #include "peer.h"
 
-enum { BLOCK = 16 }; // rows held in registers at once
+enum { BLOCK = 8 * LANES }; // rows held in registers at once
 static int n, d, stride;
 static double *x, *log_x, *log_next, *above_zero, *present, *slope, *a, *b, *c, *coupling, *gradient;
 
@@ -9,21 +9,21 @@ static double loss(double *last) {
   for (int j = 0, e = 0; j < d; j++)
     for (int k = j + 1; k < d; k++, e++) coupling[j * d + k] = coupling[k * d + j] = b[e] * b[e];
   double *by_a = gradient, *by_coupling = gradient + d, *by_c = by_coupling + d * d;
-  vec total = both(0);
+  vec total = all(0);
   for (int j = 0; j < d; j++) {
     for (int i = 0; i < stride; i += BLOCK) {
-      vec field[BLOCK / 2];
-      for (int v = 0; v < BLOCK / 2; v++) field[v] = both(-a[j]);
+      vec field[BLOCK / LANES];
+      for (int v = 0; v < BLOCK / LANES; v++) field[v] = all(-a[j]);
       for (int k = 0; k < d; k++)
         if (k != j)
-          for (int v = 0; v < BLOCK / 2; v++) field[v] += coupling[j * d + k] * at(x + k * stride + i + 2 * v);
+          for (int v = 0; v < BLOCK / LANES; v++) field[v] += coupling[j * d + k] * at(x + k * stride + i + LANES * v);
       memcpy(slope + i, field, sizeof field);
     }
-    vec sum_a = both(0), sum_c = both(0), dispersion = both(c[j] * c[j]);
+    vec sum_a = all(0), sum_c = all(0), dispersion = all(c[j] * c[j]);
     const double *below = log_x + j * stride, *above = log_next + j * stride;
     for (int first = 0; first < n; first += STAGE) {
-      reduced parts[STAGE / 2][2];
-      vec powers[STAGE / 2][2];
+      reduced parts[STAGE / LANES][2];
+      vec powers[STAGE / LANES][2];
       EACH_IN_STAGE(first, n) {
         parts[v][0] = reduce(2 * (at(slope + i) + dispersion * at(below + i)));
         parts[v][1] = reduce(at(slope + i) + dispersion * at(above + i));
@@ -34,15 +34,15 @@ static double loss(double *last) {
         total += down - 2 * up;
         sum_a += down - up;
         sum_c += down * at(below + i) - up * at(above + i);
-        _mm_storeu_pd(slope + i, down - up);
+        put(slope + i, down - up);
       }
     }
     by_a[j] = -2 * lanes(sum_a);
     by_c[j] = 4 * c[j] * lanes(sum_c);
     for (int k = 0; k < d; k += 5) { // the number of columns is a multiple of 5
       vec sums[10] = {0};
-      for (int i = 0; i < n; i += 4)
-        for (int m = 0; m < 10; m++) sums[m] += at(slope + i + m / 5 * 2) * at(x + (k + m % 5) * stride + i + m / 5 * 2);
+      for (int i = 0; i < n; i += 2 * LANES)
+        for (int m = 0; m < 10; m++) sums[m] += at(slope + i + m / 5 * LANES) * at(x + (k + m % 5) * stride + i + m / 5 * LANES);
       for (int m = 0; m < 5; m++) by_coupling[j * d + k + m] = lanes(sums[m] + sums[m + 5]);
     }
   }

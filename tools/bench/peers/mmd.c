@@ -13,8 +13,8 @@ typedef struct {
 
 // Fills one stage's draws.
 static inline void simulate(draw *out, int set, int first, int rows) {
-  reduced parts[STAGE / 2][2];
-  vec powers[STAGE / 2][2];
+  reduced parts[STAGE / LANES][2];
+  vec powers[STAGE / LANES][2];
   EACH_IN_STAGE(first, rows) parts[v][0] = reduce(k * at(spread[set] + i)), parts[v][1] = reduce(g * at(noise[set] + i));
   EACH_IN_STAGE(first, rows) powers[v][0] = finish(parts[v][0]), powers[v][1] = finish(parts[v][1]);
   EACH_IN_STAGE(first, rows) {
@@ -24,9 +24,9 @@ static inline void simulate(draw *out, int set, int first, int rows) {
 }
 
 static double loss(double *last) {
-  vec pairs[4] = {0}, data[5] = {0}, gap[STAGE / 2];
-  draw x[STAGE / 2], y[STAGE / 2];
-  reduced parts[STAGE / 2];
+  vec pairs[4] = {0}, data[5] = {0}, gap[STAGE / LANES];
+  draw x[STAGE / LANES], y[STAGE / LANES];
+  reduced parts[STAGE / LANES];
   for (int first = 0; first < DRAWS / 2; first += STAGE) {
     simulate(x, 0, first, DRAWS / 2), simulate(y, 1, first, DRAWS / 2);
     EACH_IN_STAGE(first, DRAWS / 2) gap[v] = x[v].value - y[v].value, parts[v] = reduce(-0.5 * gap[v] * gap[v]);

@@ -48,27 +48,27 @@ static void pass(double *cross) {
 #define PLACE(column, row, width) ((column) * stride + (row))
 
 static void pass(double *cross) {
-  static double k[BLOCK][TILE + 8] __attribute__((aligned(16))), applied[BLOCK][P + 1];
+  static double k[BLOCK][TILE + 8] __attribute__((aligned(64))), applied[BLOCK][P + 1];
   for (int first = 0; first < n; first += BLOCK) {
     memset(applied, 0, sizeof applied);
     for (int start = 0, width; start <= first; start += width) {
       double share = start < first ? 1 : 0.5; // the block against itself holds both orders of each pair
       width = start < first ? (first - start < TILE ? first - start : TILE) : BLOCK;
       for (int r = 0, i = first; r < BLOCK; r++, i++) {
-        vec own[D] = {0}, total = both(0), weight = both(i < n ? share : 0);
-        for (int j = start; j < start + width; j += 2) {
-          vec apart[D], base = both(1), curved = both(0);
+        vec own[D] = {0}, total = all(0), weight = all(i < n ? share : 0);
+        for (int j = start; j < start + width; j += LANES) {
+          vec apart[D], base = all(1), curved = all(0);
           for (int c = 0; c < D; c++) {
             apart[c] = z[c * stride + i] - at(z + c * stride + j);
             base += (x[c * stride + i] - at(x + c * stride + j)) * apart[c], curved += apart[c] * apart[c];
           }
-          vec power = 1 / _mm_sqrt_pd(base), inverse = power * power, kernel = weight * at(f + (P - 1) * stride + j) * power, slope = kernel * inverse;
+          vec power = 1 / MM(sqrt)(base), inverse = power * power, kernel = weight * at(f + (P - 1) * stride + j) * power, slope = kernel * inverse;
           total += slope * ((double)D - 3 * curved * inverse);
           for (int c = 0; c < D; c++) {
             own[c] += slope * apart[c];
-            _mm_storeu_pd(cross + c * stride + j, at(cross + c * stride + j) - slope * apart[c]);
+            put(cross + c * stride + j, at(cross + c * stride + j) - slope * apart[c]);
           }
-          _mm_store_pd(k[r] + j - start, kernel);
+          put(k[r] + j - start, kernel);
         }
         constant += 2 * lanes(total);
         for (int c = 0; c < D; c++) cross[c * stride + i] += lanes(own[c]);
@@ -76,7 +76,7 @@ static void pass(double *cross) {
       for (int r = 0; r < BLOCK; r += 2)
         for (int t = 0; t < P; t += 4) {
           vec sums[8] = {0};
-          for (int j = 0; j < width; j += 2)
+          for (int j = 0; j < width; j += LANES)
             for (int m = 0; m < 8; m++) sums[m] += at(k[r + m / 4] + j) * at(f + (t + m % 4) * stride + start + j);
           for (int m = 0; m < 8; m++) applied[r + m / 4][t + m % 4] += lanes(sums[m]);
         }

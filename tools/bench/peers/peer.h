@@ -1,4 +1,4 @@
-// What the C peers share: two-lane vectors, a vector exp, a CSV reader and the stopwatch.
+// What the C peers share: vectors, a vector exp, a CSV reader and the stopwatch.
 #include <immintrin.h>
 #include <math.h>
 #include <stdio.h>
@@ -6,12 +6,32 @@
 #include <string.h>
 #include <time.h>
 
-typedef __m128d vec;
+// Vectors are the widest that the machine has with -DFULL_WIDTH, and otherwise WebAssembly's.
+#if defined FULL_WIDTH && defined __AVX512F__
+#define LANES 8
+#define MM(operation) _mm512_##operation##_pd
+#elif defined FULL_WIDTH && defined __AVX2__
+#define LANES 4
+#define MM(operation) _mm256_##operation##_pd
+#else
+#define LANES 2
+#define MM(operation) _mm_##operation##_pd
+#endif
+typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef unsigned long long bits __attribute__((vector_size(8 * LANES)));
 
-static inline vec both(double x) { return _mm_set1_pd(x); }
-static inline double lanes(vec v) { return v[0] + v[1]; }
-static inline vec at(const double *p) { return _mm_loadu_pd(p); }
-static void *zeros(size_t count) { return calloc(count + 2, sizeof(vec)); }
+static inline vec all(double x) { return MM(set1)(x); }
+static inline vec at(const double *p) { return MM(loadu)(p); }
+static inline void put(double *p, vec v) { MM(storeu)(p, v); }
+static inline double lanes(vec v) {
+  double sum = v[0];
+  for (int lane = 1; lane < LANES; lane++) sum += v[lane];
+  return sum;
+}
+static void *zeros(size_t count) {
+  size_t size = (count / 8 + 2) * 64;
+  return memset(aligned_alloc(64, size), 0, size);
+}
 
 // An exp that is right to about 2 ulp, in two halves. A loop that runs one half at a time keeps the processor busier.
 typedef struct {
@@ -19,9 +39,9 @@ typedef struct {
 } reduced;
 
 static inline reduced reduce(vec x) {
-  x = _mm_min_pd(both(709), _mm_max_pd(both(-708), x));
+  x = MM(min)(all(709), MM(max)(all(-708), x));
   vec shifted = x * M_LOG2E + (0x1.8p52 + 1023), k = shifted - (0x1.8p52 + 1023);
-  return (reduced){(vec)_mm_slli_epi64((__m128i)shifted, 52), x - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33};
+  return (reduced){(vec)((bits)shifted << 52), x - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33};
 }
 
 static inline vec finish(reduced x) {
@@ -31,7 +51,7 @@ static inline vec finish(reduced x) {
 }
 
 enum { STAGE = 64 }; // rows for which one stage of a loop runs before the next
-#define EACH_IN_STAGE(first, rows) for (int i = first, v = 0; i < first + STAGE && i < rows; i += 2, v++)
+#define EACH_IN_STAGE(first, rows) for (int i = first, v = 0; i < first + STAGE && i < rows; i += LANES, v++)
 
 // Reads a CSV of numbers under one header line, by row.
 static double *read_table(const char *path, int *rows, int *columns) {
