@@ -7,6 +7,7 @@ import (
 
 	"genbayes/internal/model"
 	"genbayes/internal/problem"
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
@@ -17,9 +18,12 @@ import (
 type Adjustment struct {
 	Scale          float64
 	Centre, Matrix []float64
+	// Diagonal takes the place of Matrix where a penalised adjustment has too many parameters for one.
+	Diagonal []float64
 
 	// The loss's Taylor expansion at Centre, its minimiser, which continues it outside the domain.
-	Gradient, Hessian []float64
+	Gradient []float64
+	Hessian  sparse.Matrix
 	// The loss is evaluated only between these.
 	Lowest, Highest []float64
 	// The map is linear in these parameters on their unconstrained scales.
@@ -70,7 +74,11 @@ func (a *Adjustment) reshape(loss target.Func, products target.Products) target.
 		for _, s := range a.Unconstrained {
 			offset[s.Parameter] = s.offset(theta[s.Parameter])
 		}
-		products.Dots(mapped, offsets, rows)
+		if a.Diagonal != nil {
+			floats.MulTo(mapped, a.Diagonal, offset)
+		} else {
+			products.Dots(mapped, offsets, rows)
+		}
 		for _, s := range a.Unconstrained {
 			mapped[s.Parameter] = s.point(mapped[s.Parameter]) - a.Centre[s.Parameter]
 		}
@@ -87,13 +95,17 @@ func (a *Adjustment) reshape(loss target.Func, products target.Products) target.
 		}
 		value := loss(inside, slope)
 		if outside {
-			value += a.continuation(mapped, inside, slope, offset)
+			value += a.continuation(mapped, inside, slope)
 		}
 		if grad != nil {
 			for _, s := range a.Unconstrained {
 				slope[s.Parameter] *= s.stretch(mapped[s.Parameter])
 			}
-			products.Combine(pulled, rows, slope)
+			if a.Diagonal != nil {
+				floats.MulTo(pulled, a.Diagonal, slope)
+			} else {
+				products.Combine(pulled, rows, slope)
+			}
 			for _, s := range a.Unconstrained {
 				pulled[s.Parameter] /= s.stretch(theta[s.Parameter])
 			}
@@ -106,21 +118,20 @@ func (a *Adjustment) reshape(loss target.Func, products target.Products) target.
 }
 
 // continuation returns Q(mapped) − Q(inside), for the Taylor expansion Q, and makes slope the gradient in mapped.
-func (a *Adjustment) continuation(mapped, inside, slope, scratch []float64) (change float64) {
-	n := len(mapped)
-	for j := range scratch {
-		scratch[j] = mapped[j] - a.Centre[j]
-	}
+func (a *Adjustment) continuation(mapped, inside, slope []float64) (change float64) {
 	for j := range mapped {
 		if mapped[j] != inside[j] {
-			slope[j] = a.Gradient[j] + floats.Dot(scratch, a.Hessian[j*n:][:n])
+			slope[j] = a.Gradient[j]
+			for i, k := range a.Hessian[j].Columns {
+				slope[j] += a.Hessian[j].Values[i] * (mapped[k] - a.Centre[k])
+			}
 			change += (mapped[j] - inside[j]) * slope[j]
 		}
 	}
 	for j := range mapped {
 		if beyond := mapped[j] - inside[j]; beyond != 0 {
-			for k, h := range a.Hessian[j*n : (j+1)*n] {
-				if mapped[k] == inside[k] {
+			for i, k := range a.Hessian[j].Columns {
+				if h := a.Hessian[j].Values[i]; mapped[k] == inside[k] {
 					slope[k] += h * beyond
 				} else {
 					change -= 0.5 * beyond * h * (mapped[k] - inside[k])

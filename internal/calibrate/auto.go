@@ -40,11 +40,11 @@ func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
 	if e.overall.sound() {
 		return e.widenedSandwich("The minimiser is inside its domain, the data determine every parameter, and there are enough rows."), nil
 	}
-	if isLogScore(e.Problem) {
+	if e.Kind.LogScore {
 		atMode, prior := e.atMode()
 		// A likelihood of independent rows has ordinary Bayes to fall back on, which is exact where the model is right.
 		if e.overall.needsPrior() && (!isLikelihood || e.Units.Dependence != problem.Independent) {
-			if o, ok := atMode.penalisedSandwich(e.overall); ok {
+			if o, ok := atMode.penalisedSandwich(prior, e.overall); ok {
 				return o, nil
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"genbayes/internal/fault"
 	"genbayes/internal/problem"
+	"genbayes/internal/sparse"
 )
 
 // Scores whose variance is this many times what the likelihood expects show a wrong model, even in a dozen rows.
@@ -20,7 +21,7 @@ func hierarchicalBayes() Outcome {
 // ordinaryBayes is a likelihood's way out where the sandwich can't be estimated. Where the scores are clearly
 // over-dispersed, the likelihood is divided by their dispersion, as in Wedderburn's (1974) quasi-likelihood.
 // The evidence is at the posterior's mode, with that prior precision.
-func (e evidence) ordinaryBayes(prior *mat.SymDense, cause diagnosis) Outcome {
+func (e evidence) ordinaryBayes(prior sparse.Matrix, cause diagnosis) Outcome {
 	o := Outcome{Rate: 1, Method: "bayes", Reason: fmt.Sprintf("The sandwich adjustment isn't sound here, because %s. So this is ordinary Bayes, which takes the model to be right.", cause)}
 	if e.Variability == nil {
 		return o
@@ -30,7 +31,7 @@ func (e evidence) ordinaryBayes(prior *mat.SymDense, cause diagnosis) Outcome {
 		_ = e.Variability.Factor.SolveTo(&shares, a) // it complains of parameters in very different units, which do no harm
 		return shares.Trace()
 	}
-	ofPrior := trace(prior)
+	ofPrior := trace(mat.NewSymDense(len(prior), prior.Dense()))
 	fitted, units := float64(len(e.Bounds))-ofPrior, e.Units.Count
 	dispersion := (trace(e.Variability.J) - ofPrior) / fitted
 	dependent := e.Units.Dependence != problem.Independent

@@ -12,6 +12,7 @@ import (
 	"genbayes/internal/geometry"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
+	"genbayes/internal/sparse"
 	"genbayes/internal/spec"
 )
 
@@ -148,13 +149,20 @@ func (e evidence) newAdjustment(j *mat.SymDense, unconstrained []unconstrainedSc
 
 // identityAdjustment returns the adjustment that changes nothing.
 func (e evidence) identityAdjustment(unconstrained []unconstrainedScale) *Adjustment {
-	at, n := e.Minimum.X, len(e.Bounds)
-	a := &Adjustment{
-		Scale: 1, Centre: at, Matrix: make([]float64, n*n),
-		Gradient: e.Variability.Gradient, Hessian: e.Minimum.Hessian, Unconstrained: unconstrained,
-	}
-	for j, d := range e.Bounds {
+	n := len(e.Bounds)
+	a := e.adjustmentAt(e.Variability.Gradient, sparse.FromDense(e.Minimum.Hessian, n), unconstrained)
+	a.Matrix = make([]float64, n*n)
+	for j := range n {
 		a.Matrix[j*n+j] = 1
+	}
+	return a
+}
+
+// adjustmentAt returns an adjustment around the minimum, all but its map.
+func (e evidence) adjustmentAt(gradient []float64, hessian sparse.Matrix, unconstrained []unconstrainedScale) *Adjustment {
+	at := e.Minimum.X
+	a := &Adjustment{Scale: 1, Centre: at, Gradient: gradient, Hessian: hessian, Unconstrained: unconstrained}
+	for j, d := range e.Bounds {
 		a.Lowest = append(a.Lowest, shortOf(d.Lo, at[j]))
 		a.Highest = append(a.Highest, shortOf(d.Hi, at[j]))
 	}

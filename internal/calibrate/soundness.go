@@ -83,7 +83,7 @@ func firstFlaw(diagnoses ...diagnosis) diagnosis {
 
 func (e evidence) checkRows() diagnosis {
 	rows, perParameter := int(e.Observations()), rowsPerParameter
-	if e.Variability.Corrected && !isLogScore(e.Problem) {
+	if e.Variability.Corrected && !e.Kind.LogScore {
 		perParameter = correctedRowsPerParameter
 	}
 	if rows < max(fewestRows, perParameter*len(e.Bounds)) {

@@ -20,11 +20,7 @@ const (
 	mostLeverage = 0.5
 )
 
-// steadiedCovariance returns the sandwich of penalised evidence, mended in two ways for a short table.
-//
-// Each sd allows for its own noise and, with continuous data, for leverage as HC1 does: a row has a residual for each coordinate, and the
-// fit uses up one for each parameter that a coordinate's term involves. That count is Takeuchi's tr(H⁻¹ J), and at most two a parameter.
-// With discrete data, overfitting lowers H along with J, and the sds need no such help.
+// steadiedCovariance returns the sandwich of penalised evidence, with its sds widened and its correlations mended for a short table.
 //
 // J has no more rank than there are units, so that some combinations of parameters seem to be known almost exactly. Selection,
 // which conditions on most of them being 0, would believe that. So the missing units are made up by H⁻¹'s correlations.
@@ -36,16 +32,15 @@ func (e evidence) steadiedCovariance() *mat.SymDense {
 	half := dots(e.Compiler, bread, rowsOf(v.J))
 	sandwich := dots(e.Compiler, half, bread)
 	fitted := 0.0
-	for j := 0; j < n && e.Model.Continuous(); j++ {
+	for j := range n {
 		fitted += half[j][j]
 	}
-	leverage := min(min(fitted, 2*float64(n))/(e.Observations()*float64(max(1, len(e.Model.Data)))), mostLeverage)
 	own := min(1, e.Units.Count/(steadyUnits*float64(n)))
 
 	sds, plainSDs, widths := make([]float64, n), geometry.SDs(&inverse), make([]float64, n)
 	for j := range n {
 		sds[j] = math.Sqrt(sandwich[j][j])
-		widths[j] = sds[j] * studentRatio(max(v.Freedom[j], fewestDegrees)) / math.Sqrt(1-leverage)
+		widths[j] = sds[j] * e.widening(v.Freedom[j], fitted)
 	}
 	covariance := mat.NewSymDense(n, nil)
 	for j := range n {
@@ -55,6 +50,17 @@ func (e evidence) steadiedCovariance() *mat.SymDense {
 		}
 	}
 	return covariance
+}
+
+// widening allows for an sd's own noise and, with continuous data, for leverage as HC1 does: a row has a residual for each coordinate, and the
+// fit uses up one for each parameter that a coordinate's term involves. That count is Takeuchi's tr(H⁻¹ J), and at most two a parameter.
+// With discrete data, overfitting lowers H along with J, and the sds need no such help.
+func (e evidence) widening(freedom, fitted float64) float64 {
+	leverage := 0.0
+	if e.Model.Continuous() {
+		leverage = min(min(fitted, 2*float64(len(e.Bounds)))/(e.Observations()*float64(max(1, len(e.Model.Data)))), mostLeverage)
+	}
+	return studentRatio(max(freedom, fewestDegrees)) / math.Sqrt(1-leverage)
 }
 
 func rowsOf(a mat.Symmetric) [][]float64 {

@@ -30,7 +30,7 @@ func TestAdjustmentsGiveTheCovarianceAskedFor(t *testing.T) {
 		}
 		e := evidence{
 			Problem:  &problem.Problem{Bounds: slices.Repeat([]domain.Domain{domain.Real}, n)},
-			Geometry: geometry.Geometry{Minimum: minimise.Result{X: make([]float64, n)}, Variability: v},
+			Geometry: geometry.Geometry{Minimum: minimise.Result{X: make([]float64, n), Hessian: geometry.Entries(v.H)}, Variability: v},
 		}
 		a := e.adjustTo(covariance)
 		var product mat.Dense

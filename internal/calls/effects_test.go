@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"genbayes/internal/spec"
 )
 
 // groupMeans has one row for each group, with a known error.
@@ -17,19 +19,31 @@ func groupMeans(groups int, se float64) (table string, y []float64) {
 	return table, y
 }
 
-// exactScale integrates tau's posterior, under mu ~ normal(0, 5) and tau ~ half-normal(0, 2), with mu and the effects summed out.
-func exactScale(y []float64, se float64) (mean, sd float64) {
-	var mass, first, second float64
-	for tau := 0.0005; tau < 15; tau += 0.001 {
-		variance, sum, squares, n := tau*tau+se*se, 0.0, 0.0, float64(len(y))
-		for _, value := range y {
-			sum, squares = sum+value, squares+value*value
+// exactScale returns the distribution function of tau's posterior, under mu ~ normal(0, 5) and tau ~ half-normal(0, 2), with mu and the effects summed out.
+func exactScale(y []float64, se float64) func(float64) float64 {
+	massBelow := func(limit float64) (mass float64) {
+		for tau := 0.0005; tau < limit; tau += 0.001 {
+			variance, sum, squares, n := tau*tau+se*se, 0.0, 0.0, float64(len(y))
+			for _, value := range y {
+				sum, squares = sum+value, squares+value*value
+			}
+			precision := n/variance + 1.0/25
+			mass += math.Exp(-(tau*tau/4 + n*math.Log(variance) + math.Log(precision) + squares/variance - math.Pow(sum/variance, 2)/precision) / 2)
 		}
-		precision := n/variance + 1.0/25
-		weight := math.Exp(-(tau*tau/4 + n*math.Log(variance) + math.Log(precision) + squares/variance - math.Pow(sum/variance, 2)/precision) / 2)
-		mass, first, second = mass+weight, first+weight*tau, second+weight*tau*tau
+		return mass
 	}
-	return first / mass, math.Sqrt(second/mass - math.Pow(first/mass, 2))
+	return func(tau float64) float64 { return massBelow(tau) / massBelow(15) }
+}
+
+// checkQuantiles allows 4.5 Monte Carlo errors. Unlike an sd's, a quantile's error doesn't depend on how heavy the tail is.
+func checkQuantiles(t *testing.T, what string, got spec.SummaryRow, cdf func(float64) float64) {
+	t.Helper()
+	ess := float64(min(got.ESSBulk, got.ESSTail))
+	for share, quantile := range map[float64]spec.Number{0.025: got.Q025, 0.5: got.Q50, 0.975: got.Q975} {
+		if below := cdf(float64(quantile)); !(ess > 400 && math.Abs(below-share) < 4.5*math.Sqrt(share*(1-share)/ess)) {
+			t.Errorf("%s: %.3f of the posterior is below the %g quantile of %s, with an ESS of %.0f", what, below, share, got.Name, ess)
+		}
+	}
 }
 
 func TestEveryWayOfWritingAHierarchyMixes(t *testing.T) {
@@ -46,8 +60,7 @@ func TestEveryWayOfWritingAHierarchyMixes(t *testing.T) {
 			table, y := groupMeans(groups, se)
 			model := head + strings.ReplaceAll(body, "SE", fmt.Sprint(se))
 			fit := fitOf(t, `"model": `+sourced(model)+`, "loss": {"kind": "likelihood"}, "learningRate": 1, "sampler": {"chains": 2}`, table)
-			mean, sd := exactScale(y, se)
-			checkMoments(t, fmt.Sprint(form, " with an error of ", se), fit.Summary[0], mean, sd, math.Inf(1))
+			checkQuantiles(t, fmt.Sprint(form, " with an error of ", se), fit.Summary[0], exactScale(y, se))
 		}
 	}
 }

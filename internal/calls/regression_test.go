@@ -198,7 +198,7 @@ func TestComPoissonMixesOnSmallOverdispersedCounts(t *testing.T) {
 	if slope, nu := f.row("x"), f.row("nu"); !(slope.Q025 > 0 && nu.Q975 < 0.5 && min(slope.ESSBulk, nu.ESSBulk) > 1000) {
 		t.Errorf("the slope is %+v, and nu %+v", slope, nu)
 	}
-	if message := f.warning("divergences") + f.warning("r-hat"); message != "" {
+	if message := f.warning("divergences") + f.warning("poor-mixing"); message != "" {
 		t.Error(message)
 	}
 }

@@ -111,7 +111,7 @@ func checkGroups(job spec.Job, m *model.Model, kind loss.Kind, method calibrate.
 
 // SamplerRequest returns what the job's sampler is chosen by.
 func (r Resolved) SamplerRequest(m *model.Model) sample.Request {
-	return sample.Request{Model: m, Loss: r.Loss, LossOptions: r.Job.Loss, Options: r.Job.Sampler}
+	return sample.Request{Model: m, Loss: r.Loss, LossOptions: r.Job.Loss, Options: r.Job.Sampler, FixedRate: r.Job.LearningRate.Value > 0}
 }
 
 // Warnings name what the job asks for to no effect.

@@ -30,7 +30,7 @@ func (f Fit) summarise() Result {
 	calibration := f.CalibrationReport()
 	draws := problem.Tabulate(p.Compiler, p.Model, f.Draws.Points)
 	summary := summaryRows(p, draws.Columns(), job.Sampler.Draws, calibration.SandwichSD)
-	addSelection(summary, p.Model, f.Draws.LogOdds, job.Sampler.Draws)
+	addSelection(summary, p.Model, f.Draws.LogOdds, len(f.Draws.LogOdds)/job.Sampler.Chains)
 	warnings := slices.Concat(f.earlyWarnings(), f.Draws.Warnings, posterior.Warnings(summary, job.Sampler.Chains), f.allowForSelection(f.review(summary)))
 	result := Result{Draws: draws.Values, Result: spec.Result{
 		Version: spec.Version, Job: job, LearningRate: calibration.LearningRate, Calibration: calibration, Sampler: f.Draws.Report,

@@ -39,7 +39,7 @@ func Measure(p *problem.Problem, minimumRequired, fixedRate bool) (g Geometry, e
 
 // MeasureFrom finds the geometry of the minimum that lies downhill from a point.
 func MeasureFrom(p *problem.Problem, start []float64) Geometry {
-	found := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true})
+	found := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true, Curvature: p.Curvature()})
 	return Geometry{Starts: [][]float64{start}, Minimum: found}.withVariability(p)
 }
 

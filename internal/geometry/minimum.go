@@ -56,7 +56,7 @@ func findMinimum(p *problem.Problem, starts [][]float64) (minimise.Result, error
 // multistart searches from as many starts as are cheap, and from more while it has found no proper minimum.
 func multistart(p *problem.Problem, starts [][]float64) minimise.Result {
 	const mostSearches = 5
-	thorough := minimise.Options{LogPrior: p.LogPrior}
+	thorough := minimise.Options{LogPrior: p.LogPrior, Curvature: p.Curvature()}
 	best := minimise.Minimise(p.Eval, starts[0], p.Bounds, thorough)
 	if p.Quadratic {
 		return best // it has no other minimum
@@ -73,7 +73,7 @@ func multistart(p *problem.Problem, starts [][]float64) minimise.Result {
 		if k+1 >= affordable && (proper || len(p.Bounds) > minimise.MaxDense) {
 			break
 		}
-		other := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true})
+		other := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true, Curvature: p.Curvature()})
 		if thorough.Prefers(other, best) {
 			best = minimise.Minimise(p.Eval, other.X, p.Bounds, thorough)
 		}

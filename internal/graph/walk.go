@@ -152,27 +152,32 @@ func (g *Graph) Evaluate(roots, inputs []Node, values []float64) []float64 {
 		known.Set(n, values[i])
 	}
 	for _, n := range g.Order(roots, known.Has) {
-		value := g.Value(n)
-		switch op := g.Op(n); op {
-		case Const:
-		case Input:
-			panic("graph: an input has no value")
-		case Sum:
-			for i, arg := range g.Args(n) {
-				value += g.Scales(n)[i] * known.At(arg)
-			}
-		default:
-			var args [3]float64
-			for i, arg := range g.Args(n) {
-				args[i] = known.At(arg)
-			}
-			value = Compute(op, value, args[0], args[1], args[2])
-		}
-		known.Set(n, value)
+		known.Set(n, g.compute(n, known.At))
 	}
 	results := make([]float64, len(roots))
 	for i, n := range roots {
 		results[i] = known.At(n)
 	}
 	return results
+}
+
+// compute returns a node's value from those of its arguments.
+func (g *Graph) compute(n Node, valueOf func(Node) float64) float64 {
+	value := g.Value(n)
+	switch op := g.Op(n); op {
+	case Const:
+	case Input:
+		panic("graph: an input has no value")
+	case Sum:
+		for i, arg := range g.Args(n) {
+			value += g.Scales(n)[i] * valueOf(arg)
+		}
+	default:
+		var args [3]float64
+		for i, arg := range g.Args(n) {
+			args[i] = valueOf(arg)
+		}
+		value = Compute(op, value, args[0], args[1], args[2])
+	}
+	return value
 }

@@ -20,6 +20,7 @@ type Compiler struct {
 	held struct {
 		out, second, weights []float64
 		left, right          [][]float64
+		rows                 []int32
 	}
 }
 
@@ -134,4 +135,15 @@ func (c *Compiler) Dots(out []float64, left, right [][]float64) {
 		Right: address(right), RightEnd: addressPast(right), Rows: uint32(rows), RightCount: uint32(len(right)),
 	}
 	c.multiply(simd.Dots)
+}
+
+// Gather implements target.Products. The rows must ascend.
+func (c *Compiler) Gather(out, x []float64, rows []int32, weights []float64) {
+	if c.machine == nil || len(rows) == 0 || len(out) != 1 && len(out) != target.Lanes {
+		target.PlainProducts{}.Gather(out, x, rows, weights)
+		return
+	}
+	c.held.out, c.held.second, c.held.rows, c.held.weights = out, x[:(int(rows[len(rows)-1])+1)*len(out)], rows, weights[:len(rows)]
+	c.frame = simd.ProductFrame{Out: address(out), Left: address(weights), Right: address(rows), RightEnd: address(rows) + 4*uint32(len(rows)), SecondLeft: address(x)}
+	c.multiply(simd.Gather + len(out)/target.Lanes)
 }

@@ -38,6 +38,8 @@ type Kind struct {
 
 	// Falls says whether some data leave the loss with no lower bound.
 	Falls func(*model.Model) Fall
+	// LogScore marks a sum of log probabilities, which is already on the prior's scale.
+	LogScore bool
 	// Local marks a loss that sees only the density's shape near each row, and so not the weights of separate modes.
 	Local bool
 	// NeedsForQuadratic says why the loss isn't a quadratic in a model's parameters, or returns "".

@@ -17,7 +17,7 @@ func likelihood() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: Likelihood, Title: "Likelihood",
 			About: "Standard Bayes at a learning rate of 1. Best when the model is right; outliers can pull it far."},
-		Needs: needsNormaliser, Build: newLikelihood, Falls: fallsIfContinuous,
+		Needs: needsNormaliser, Build: newLikelihood, LogScore: true, Falls: fallsIfContinuous,
 		NeedsForQuadratic: func(m *model.Model) string {
 			if !hasConstant(m) || m.Graph.Degree(m.LogP) > 2 {
 				return needsQuadraticLoss

@@ -11,7 +11,7 @@ func pseudoLikelihood() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "pseudo-likelihood", Title: "Pseudo-likelihood",
 			About: "Scores each coordinate given the rest. Steady on binary and ordinal data."},
-		Needs: needsConditionals, Build: newPseudoLikelihood,
+		Needs: needsConditionals, Build: newPseudoLikelihood, LogScore: true,
 	}
 }
 

@@ -1,6 +1,7 @@
 package minimise
 
 import (
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"genbayes/internal/domain"
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
@@ -67,50 +69,70 @@ func (d Differences) Hessian(x []float64, value float64, grad []float64) []float
 	return d.hessian(x, value, grad, forwardDifferences)
 }
 
-// hessian also corrects Scales, repeating a column whose step was far off.
-func (d Differences) hessian(x []float64, value float64, grad []float64, scheme scheme) []float64 {
-	const mostRepeats, toleratedFactor = 8, 30
-	n := len(x)
-	hessian, moved, other := make([]float64, n*n), slices.Clone(x), make([]float64, n)
-	for j := range n {
-		row := hessian[j*n : (j+1)*n]
-		if d.Scales[j] == 0 {
-			d.Scales[j] = max(1, math.Abs(x[j]))
-		}
-		for range mostRepeats {
-			from, to, base := x[j], d.forward(j, x[j]), grad
-			if scheme == centralDifferences {
-				from, to = d.Straddle(j, x[j])
-			}
-			if from != x[j] {
-				moved[j], base = from, other
-				d.F(moved, other)
-			}
-			moved[j] = to
-			there := d.F(moved, row)
-			moved[j] = x[j]
-			for k := range row {
-				row[k] = (row[k] - base[k]) / (to - from)
-			}
-			used := d.Scales[j]
-			if !finite(there) || !allFinite(row) {
-				d.Scales[j] /= 1000
-				continue
-			}
-			// A step that was far too long overstates the curvature, so shrink by stages.
-			d.Scales[j] = max(naturalScale(x[j], value, row[j]), used/1e4)
-			if ratio := d.Scales[j] / used; ratio > 1.0/toleratedFactor && ratio < toleratedFactor {
-				break
-			}
-		}
+// SparseHessian is Hessian for any number of coordinates. A gradient's entry that a coordinate doesn't reach differs by exactly 0.
+func (d Differences) SparseHessian(x []float64, value float64, grad []float64) sparse.Matrix {
+	d.Scales = slices.Clone(d.Scales)
+	halves := make(sparse.Matrix, len(x))
+	for j, row := range d.rows(x, value, grad, forwardDifferences) {
+		halves[j] = sparse.RowOf(row)
+		floats.Scale(0.5, halves[j].Values)
 	}
-	for j := range n {
+	return halves.Plus(1, halves.Transposed(len(x)))
+}
+
+func (d Differences) hessian(x []float64, value float64, grad []float64, scheme scheme) []float64 {
+	n := len(x)
+	hessian := make([]float64, n*n)
+	for j, row := range d.rows(x, value, grad, scheme) {
+		copy(hessian[j*n:], row)
 		for k := range j {
 			mean := (hessian[j*n+k] + hessian[k*n+j]) / 2
 			hessian[j*n+k], hessian[k*n+j] = mean, mean
 		}
 	}
 	return hessian
+}
+
+// rows goes through the Hessian's, in one buffer. It also corrects Scales, repeating a row whose step was far off.
+func (d Differences) rows(x []float64, value float64, grad []float64, scheme scheme) iter.Seq2[int, []float64] {
+	const mostRepeats, toleratedFactor = 8, 30
+	row, moved, other := make([]float64, len(x)), slices.Clone(x), make([]float64, len(x))
+	return func(yield func(int, []float64) bool) {
+		for j := range x {
+			if d.Scales[j] == 0 {
+				d.Scales[j] = max(1, math.Abs(x[j]))
+			}
+			for range mostRepeats {
+				from, to, base := x[j], d.forward(j, x[j]), grad
+				if scheme == centralDifferences {
+					from, to = d.Straddle(j, x[j])
+				}
+				if from != x[j] {
+					moved[j], base = from, other
+					d.F(moved, other)
+				}
+				moved[j] = to
+				there := d.F(moved, row)
+				moved[j] = x[j]
+				for k := range row {
+					row[k] = (row[k] - base[k]) / (to - from)
+				}
+				used := d.Scales[j]
+				if !finite(there) || !allFinite(row) {
+					d.Scales[j] /= 1000
+					continue
+				}
+				// A step that was far too long overstates the curvature, so shrink by stages.
+				d.Scales[j] = max(naturalScale(x[j], value, row[j]), used/1e4)
+				if ratio := d.Scales[j] / used; ratio > 1.0/toleratedFactor && ratio < toleratedFactor {
+					break
+				}
+			}
+			if !yield(j, row) {
+				return
+			}
+		}
+	}
 }
 
 // naturalScale is the distance over which the curvature changes the function by its own size.

@@ -46,7 +46,7 @@ func (m *memory) solve(out, grad []float64, active []bool, metric *metric) {
 		}
 	}
 	metric.solve(out, active)
-	if k := (m.next - 1 + pairs) % pairs; metric.hessian == nil && m.count > 0 && m.curves[k] > 0 {
+	if k := (m.next - 1 + pairs) % pairs; metric.hessian == nil && metric.sparse == nil && m.count > 0 && m.curves[k] > 0 {
 		// A diagonal metric gives proportions only: the last step gives the size.
 		size := 0.0
 		for j, change := range m.changes[k] {

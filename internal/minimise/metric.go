@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/sparse"
 )
 
 // metric is a positive definite stand-in for the Hessian: the preconditioner.
@@ -15,6 +17,11 @@ type metric struct {
 	diagonal []float64
 	// hessian is nil where only the diagonal is known. It may be indefinite.
 	hessian []float64
+	// sparse stands for it above MaxDense parameters, or is nil. Its incomplete factor is the solver's.
+	sparse sparse.Matrix
+	solver *sparse.Solver
+	// exactAt is the point at which the Hessian was given, or nil if it is from differences.
+	exactAt []float64
 
 	// block is the Hessian's rows and columns in free, divided by roots to a unit diagonal.
 	free         []int
@@ -32,6 +39,11 @@ func (m *metric) reset() { m.factored, m.ridge = m.factored[:0], 0 }
 // solve replaces v by the metric's inverse times v, in the coordinates that aren't active.
 func (m *metric) solve(v []float64, active []bool) {
 	zeroActive(v, active)
+	if m.sparse != nil {
+		m.solver.Precondition(v)
+		zeroActive(v, active)
+		return
+	}
 	if m.hessian == nil {
 		for j := range v {
 			v[j] /= m.diagonal[j]
@@ -111,12 +123,17 @@ func (m *metric) eigen() (values []float64, vectors *mat.Dense) {
 // measure renews the metric at the current point.
 func (s *search) measure(scheme scheme) {
 	n, m := len(s.x), &s.metric
+	if m.exactAt != nil && slices.Equal(m.exactAt, s.x) {
+		return
+	}
 	m.reset()
-	m.hessian = nil
+	m.hessian, m.sparse, m.solver, m.exactAt = nil, nil, nil, nil
 	at := Differences{F: s.f, Bounds: s.bounds, Scales: s.scales}
-	if n > MaxDense {
+	switch {
+	case s.measureExactly():
+	case n > MaxDense:
 		at.equilibrate(s.x, s.value, s.grad, m.diagonal)
-	} else {
+	default:
 		hessian := at.hessian(s.x, s.value, s.grad, scheme)
 		for j := range n {
 			m.diagonal[j] = math.Abs(hessian[j*n+j])
@@ -134,4 +151,28 @@ func (s *search) measure(scheme scheme) {
 			m.diagonal[j] = least
 		}
 	}
+	if m.sparse != nil {
+		m.solver = sparse.NewSolver(s.curvature.Products, m.sparse, m.diagonal)
+	}
+}
+
+// measureExactly takes the Hessian that the options give, and reports whether there is one.
+func (s *search) measureExactly() bool {
+	if s.curvature.Hessian == nil {
+		return false
+	}
+	m, exact := &s.metric, s.curvature.Hessian(s.x)
+	if exact == nil || !exact.Finite() {
+		return false
+	}
+	for j, row := range exact {
+		m.diagonal[j] = math.Abs(row.At(j))
+		s.scales[j] = naturalScale(s.x[j], s.value, m.diagonal[j])
+	}
+	if m.exactAt = slices.Clone(s.x); len(exact) > MaxDense {
+		m.sparse = exact
+	} else {
+		m.hessian = exact.Dense()
+	}
+	return true
 }

@@ -14,10 +14,11 @@ import (
 	"slices"
 
 	"genbayes/internal/domain"
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
-// MaxDense is the most parameters for which a Hessian is formed.
+// MaxDense is the most parameters for which a dense Hessian is formed.
 const MaxDense = 500
 
 // Options adjusts a search. The zero value is usable.
@@ -30,6 +31,14 @@ type Options struct {
 	MaxEvaluations int
 	// LogPrior, if not nil, has a say among local minima: the best is the lowest after it is subtracted.
 	LogPrior target.Func
+	Curvature
+}
+
+// Curvature spares a search the differences of gradients. The zero value doesn't.
+type Curvature struct {
+	// Hessian may return nil.
+	Hessian  func(x []float64) sparse.Matrix
+	Products target.Products
 }
 
 // Status is how a search ended.
@@ -72,6 +81,8 @@ type Result struct {
 	Monotone bool
 	// Hessian is row-major. It is nil above MaxDense parameters, or where it isn't finite.
 	Hessian []float64
+	// Sparse takes its place above MaxDense parameters, if the options gave it.
+	Sparse sparse.Matrix
 	// Curvature is the size of the Hessian's diagonal, or above MaxDense a rough stand-in.
 	Curvature []float64
 	// Scales holds the distances over which the function changes by about its own size.
@@ -85,7 +96,7 @@ func (r Result) Has(position Position) bool { return slices.Contains(r.Positions
 // Minimise searches from start. Bounds may be nil.
 func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options) Result {
 	s := newSearch(f, len(start), bounds)
-	s.tolerance = o.Tolerance
+	s.tolerance, s.curvature = o.Tolerance, o.Curvature
 	if o.MaxEvaluations > 0 {
 		s.budget = o.MaxEvaluations
 	}

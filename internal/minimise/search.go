@@ -42,10 +42,11 @@ type search struct {
 	trial     point
 	direction []float64
 	// active is the active set: the coordinates that the slope pushes into a nearby bound.
-	active []bool
-	scales []float64
-	metric metric
-	memory memory
+	active    []bool
+	scales    []float64
+	curvature Curvature
+	metric    metric
+	memory    memory
 
 	// unit is a rise that matters statistically, as 1 does for a log likelihood. Below floor, the search has diverged.
 	unit, tolerance, floor float64
@@ -106,14 +107,10 @@ func (s *search) startNear(start []float64) {
 // converge alternates between measuring the curvature and descending with it.
 func (s *search) converge() Status {
 	const mostSaddles = 8
-	steps := max(10, len(s.x)) // about as costly as a Hessian
-	if len(s.x) > MaxDense {
-		steps = 150
-	}
 	for saddles := 0; s.evaluations < s.budget; {
 		s.measure(forwardDifferences)
 		before := s.value
-		status := s.descend(steps)
+		status := s.descend(s.stepsForHessian())
 		if status == Diverged {
 			return Diverged
 		}
@@ -131,6 +128,17 @@ func (s *search) converge() Status {
 		saddles++
 	}
 	return s.diagnose(Unfinished)
+}
+
+// stepsForHessian returns about as many steps as cost the same as measuring the curvature.
+func (s *search) stepsForHessian() int {
+	switch {
+	case s.metric.exactAt != nil:
+		return min(max(10, len(s.x)), 20)
+	case len(s.x) > MaxDense:
+		return 150
+	}
+	return max(10, len(s.x))
 }
 
 // negligible is a fall that isn't worth another step.
@@ -220,6 +228,7 @@ func (s *search) measuredResult(status Status) Result {
 	s.measure(centralDifferences)
 	r := s.result(status)
 	r.Hessian, r.Curvature, r.Scales = s.metric.hessian, slices.Clone(s.metric.diagonal), slices.Clone(s.scales)
+	r.Sparse = s.metric.sparse
 	s.markMonotone(&r)
 	return r
 }

@@ -14,7 +14,7 @@ const (
 	mostEvidence = 1e300
 )
 
-// Selection summarises a sparse parameter, from its conditional log odds of inclusion at each draw of each chain.
+// Selection summarises a sparse parameter, from its conditional log odds of inclusion in each batch of draws of each chain.
 // Averaging conditional probabilities is more precise than counting zeros, and can tell strong evidence from overwhelming.
 func (s *Summariser) Selection(logOdds [][]float64, priorInclusion float64) *spec.Selection {
 	half := len(logOdds[0]) / 2

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"genbayes/internal/kernel"
+	"genbayes/internal/loss/rowsum"
 	"genbayes/internal/minimise"
 	"genbayes/internal/target"
 )
@@ -24,16 +25,25 @@ type Block struct {
 	Scores [][]float64
 }
 
-// Scores goes through a loss's rows a block at a time, by central differences.
+// Scores goes through a loss's rows a block at a time. It takes them from the graph of a plain sum over rows, and otherwise by central differences.
 func Scores(loss target.Loss, steps minimise.Differences, theta []float64) iter.Seq[Block] {
 	return func(yield func(Block) bool) {
 		weights := loss.Weights()
 		size := min(len(weights), max(BlockNumbers/len(theta), 16))
 		scores, lower, moved := kernel.NewColumns(len(theta), size), make([]float64, size), slices.Clone(theta)
+		exact := func(int, [][]float64) {}
+		sum, isSum := loss.(*rowsum.Sum)
+		if isSum {
+			exact = sum.Scores(theta)
+		}
 		for first := 0; first < len(weights); first += size {
 			count := min(size, len(weights)-first)
+			scores = kernel.Window(scores, scores, 0, count)
+			exact(first, scores)
 			for j := range scores {
-				scores[j] = scores[j][:count]
+				if isSum && math.Abs(floats.Sum(scores[j])) <= math.MaxFloat64 {
+					continue
+				}
 				below, above := steps.Straddle(j, theta[j])
 				moved[j] = below
 				loss.Rows(moved, first, lower[:count])

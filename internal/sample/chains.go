@@ -66,7 +66,7 @@ func (plan Plan) chainOptions(p *problem.Problem) mcmc.Options {
 type Chain struct {
 	// Draws holds the working coordinates, by draw and then parameter.
 	Draws []float64
-	// LogOdds holds the conditional log odds of inclusion, by draw and then parameter that may be 0.
+	// LogOdds holds the conditional log odds of inclusion, by batch of draws and then parameter that may be 0.
 	LogOdds        []float64
 	Gradients      int
 	Proposals      int
@@ -101,7 +101,7 @@ func seeded(p *problem.Problem, chain ChainFunc) tasks.Piece[Chain] {
 type Draws struct {
 	// Points holds the working coordinates at each draw, one chain after another.
 	Points [][]float64
-	// LogOdds holds, at each point, the conditional log odds of inclusion of each parameter that Spiked lists.
+	// LogOdds holds, for each chain's batches of draws, the conditional log odds of inclusion of each parameter that Spiked lists.
 	LogOdds [][]float64
 	// Options and Loss have the sampler's defaults filled in.
 	Options  spec.Sampler
@@ -157,7 +157,7 @@ func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
 		}
 		d.Points = slices.AppendSeq(d.Points, slices.Chunk(chain.Draws, len(p.Bounds)))
 		if len(chain.LogOdds) > 0 {
-			d.LogOdds = slices.AppendSeq(d.LogOdds, slices.Chunk(chain.LogOdds, len(chain.LogOdds)/plan.Options.Draws))
+			d.LogOdds = slices.AppendSeq(d.LogOdds, slices.Chunk(chain.LogOdds, len(Spiked(p.Model))))
 		}
 		r.Gradients += chain.Gradients
 		r.Proposals += chain.Proposals

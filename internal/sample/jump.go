@@ -19,7 +19,7 @@ func reversibleJump() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "reversible-jump", Title: "Reversible jump", Options: []spec.Option{acceptOption},
 			About: "Exact under sparse priors. It includes and drops parameters between NUTS steps."},
-		Needs: needsSpikes, Selects: true, MostParameters: mostSelected, Prepare: prepareJump, Start: startJump,
+		Needs: needsSpikes, Selects: true, MostParameters: mostDense, Prepare: prepareJump, Start: startJump,
 	}
 }
 
@@ -47,7 +47,7 @@ func prepareJump(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 
 func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 	e, g := plan.Expansion, p.Model.Graph
-	posterior := selection.Posterior{Precision: e.Precision, LogDensity: withSlabs(p, plan.posterior(p), e.Coordinates, func(j int) graph.Node {
+	posterior := selection.Posterior{Precision: e.Precision.Dense(), LogDensity: withSlabs(p, plan.posterior(p), e.Coordinates, func(j int) graph.Node {
 		param := p.Model.Params[j]
 		dropped := g.Apply(graph.Equal, param.Node, graph.Zero)
 		return g.Apply(graph.If, dropped, g.Const(math.Log1p(-param.Inclusion)), g.Shift(param.LogPrior, math.Log(param.Inclusion)))

@@ -55,6 +55,8 @@ type Request struct {
 	Loss        loss.Kind
 	LossOptions spec.Loss
 	Options     spec.Sampler
+	// FixedRate says that the job gives its learning rate as a number, and so expects exact draws.
+	FixedRate bool
 }
 
 func (r Request) simulated() bool { return r.Loss.Simulated(r.Model, r.LossOptions) }
@@ -113,7 +115,7 @@ func Resolve(r Request) (Sampler, error) {
 	if s.Automatic {
 		claiming := spec.Names(Kinds(), func(k Kind) bool { return k.Claims != nil && k.Claims(r) })
 		s.Options.Kind = append(append(claiming, fitting...), nutsName)[0]
-		if Spiked(r.Model) != nil {
+		if Spiked(r.Model) != nil && !tooWideToJump(r) {
 			s.Options.Kind = reversibleJump().Name
 		}
 	}

@@ -2,6 +2,7 @@ package sample
 
 import (
 	"cmp"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -21,7 +22,7 @@ func normalGibbs() Kind {
 	return Kind{
 		Choice: spec.Choice{Name: "normal-gibbs", Title: "Gibbs on the normal approximation", Options: []spec.Option{spacingOption},
 			About: "Fast under sparse priors. It takes the calibrated loss to be a quadratic."},
-		Needs: needsSeparateSlabs, Selects: true, MostParameters: mostSelected, Prepare: prepareNormalGibbs, Start: startNormalGibbs,
+		Needs: needsSeparateSlabs, Claims: tooWideToJump, Selects: true, Prepare: prepareNormalGibbs, Start: startNormalGibbs,
 	}
 }
 
@@ -31,8 +32,11 @@ func needsSeparateSlabs(r Request) string {
 	if !slices.ContainsFunc(m.Params, func(p model.Scalar) bool { return p.Inclusion > 0 }) {
 		return "a sparse prior"
 	}
+	if len(m.Params)-len(scanned(m)) > mostDense {
+		return fmt.Sprintf("at most %d parameters that have no sparse prior", mostDense)
+	}
 	var spiked graph.Map[struct{}]
-	for _, j := range Spiked(m) {
+	for _, j := range scanned(m) {
 		spiked.Set(m.Params[j].Node, struct{}{})
 	}
 	for _, p := range m.Params {
@@ -47,6 +51,12 @@ func needsSeparateSlabs(r Request) string {
 	return needsFixedLoss(r)
 }
 
+// tooWideToJump reports whether selection is past the exact sampler's reach, and its posterior will be calibrated around a mode.
+func tooWideToJump(r Request) bool {
+	calibratedAtMode := r.Loss.LogScore && r.Loss.Name != loss.Likelihood && !r.FixedRate
+	return calibratedAtMode && Spiked(r.Model) != nil && !reversibleJump().handles(r.Model)
+}
+
 // exactBudget is the operations, a second or two, that exact draws under a calibration may take unasked.
 const exactBudget = 1e10
 
@@ -58,26 +68,27 @@ func approximationPays(p *problem.Problem, centred bool) bool {
 	if p.Simulated || p.Kind.Name == loss.Likelihood && !centred {
 		return false
 	}
-	kind := normalGibbs()
-	return kind.Needs(Request{Model: p.Model, LossOptions: p.Options}) == "" && kind.handles(p.Model) && usualIterations*jumpCost(p) > exactBudget
+	return needsSeparateSlabs(Request{Model: p.Model, LossOptions: p.Options}) == "" && usualIterations*jumpCost(p) > exactBudget
 }
 
 func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
-	const warmup, moveCost = 100, 2000
+	const warmup, moveCost = 100, 2500
 	if plan.Expansion, err = plan.approximate(p, g); err != nil {
 		return Prepared{}, err
 	}
 	plan.Expansion.Precision, plan.Adjustment = nil, nil // the chains need neither
 	plan.Options.Warmup, plan.Options.Spacing = cmp.Or(plan.Options.Warmup, new(warmup)), cmp.Or(plan.Options.Spacing, 1)
-	n := float64(len(p.Bounds))
-	return Prepared{Plan: plan, Cost: plan.iterations() * plan.Options.Spacing * n * (n + moveCost)}, nil
+	return Prepared{Plan: plan, Cost: plan.iterations() * plan.Options.Spacing * float64(len(p.Bounds)) * moveCost}, nil
 }
 
 // approximate expands the posterior where the sandwich has measured its curvature already, or else at its mode.
 func (plan Plan) approximate(p *problem.Problem, g geometry.Geometry) (expansion, error) {
-	if a := plan.Adjustment; plan.Centred {
-		posterior := geometry.Posterior{Loss: a.Apply(p, a.Taylor(p)), Rate: plan.Rate}
-		return expand(p, posterior, geometry.Coordinates{Charts: geometry.PlainCharts(p)}, a.Centre)
+	switch a, plain := plan.Adjustment, (geometry.Coordinates{Charts: geometry.PlainCharts(p)}); {
+	case plan.Centred && a.Diagonal != nil:
+		// The curvature has the prior's in it, so the loss is that quadratic plus the log prior.
+		return expand(p, geometry.Posterior{Loss: p.LogPrior, Rate: 1}, a.Hessian.Scaled(a.Diagonal), plain, a.Centre)
+	case plan.Centred:
+		return expand(p, geometry.Posterior{Loss: a.Apply(p, a.Taylor(p)), Rate: plan.Rate}, nil, plain, a.Centre)
 	}
 	plan, err := plan.expandAtMode(p, g)
 	return plan.Expansion, err

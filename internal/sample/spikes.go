@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"genbayes/internal/calibrate"
 	"genbayes/internal/domain"
 	"genbayes/internal/fault"
 	"genbayes/internal/geometry"
@@ -15,16 +14,30 @@ import (
 	"genbayes/internal/model"
 	"genbayes/internal/problem"
 	"genbayes/internal/selection"
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
-// mostSelected is the most parameters for the samplers that select, which hold a dense precision matrix as calibration does.
-const mostSelected = calibrate.MostPenalised
+// mostDense is the most parameters in a dense precision matrix: all of them for reversible jump, and for Gibbs those that it integrates out.
+const mostDense = 1500
 
 // Spiked lists the parameters that may be exactly 0.
 func Spiked(m *model.Model) (indices []int) {
 	for j, param := range m.Params {
 		if param.Inclusion > 0 && param.Inclusion < 1 {
+			indices = append(indices, j)
+		}
+	}
+	return indices
+}
+
+// scanned lists the parameters that selection moves one at a time. Where the rest would be too many to integrate out, those whose sparse prior is turned off are among them.
+func scanned(m *model.Model) (indices []int) {
+	if spiked := Spiked(m); len(m.Params)-len(spiked) <= mostDense {
+		return spiked
+	}
+	for j, param := range m.Params {
+		if param.Inclusion > 0 {
 			indices = append(indices, j)
 		}
 	}
@@ -49,7 +62,7 @@ type expansion struct {
 	Point  []float64
 	Normal selection.Normal
 	// Precision is the whole approximation's, and StandIns has one for each spike.
-	Precision []float64
+	Precision sparse.Matrix
 	StandIns  []standIn
 	// Repaired says that the posterior wasn't concave at the point, and that a ridge was added to the precision.
 	Repaired bool
@@ -87,7 +100,7 @@ func withSlabs(p *problem.Problem, posterior geometry.Posterior, c geometry.Coor
 	for j, param := range p.Model.Params {
 		terms[j] = param.LogPrior
 	}
-	for _, j := range Spiked(p.Model) {
+	for _, j := range scanned(p.Model) {
 		terms[j] = term(j)
 	}
 	changed.Model.LogPrior = p.Model.Graph.Add(terms...)
@@ -97,7 +110,7 @@ func withSlabs(p *problem.Problem, posterior geometry.Posterior, c geometry.Coor
 // sparingSpikes returns the coordinates with no map of the spikes' parameters. The others keep theirs where they can.
 func sparingSpikes(p *problem.Problem, c geometry.Coordinates) geometry.Coordinates {
 	c.Charts = slices.Clone(c.Charts)
-	spiked := Spiked(p.Model)
+	spiked := scanned(p.Model)
 	for _, j := range spiked {
 		c.Charts[j] = model.Chart{Domain: domain.Real}
 	}
@@ -113,9 +126,10 @@ func sparingSpikes(p *problem.Problem, c geometry.Coordinates) geometry.Coordina
 	return c
 }
 
-// expand approximates the posterior around a point, at or near its mode.
-func expand(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordinates, theta []float64) (e expansion, _ error) {
-	m, n, spiked := p.Model, len(p.Bounds), Spiked(p.Model)
+// expand approximates the posterior around a point, at or near its mode. curvature, unless nil, is that of a further
+// term of the loss, which is a quadratic with its minimum there. The coordinates must then be only charts.
+func expand(p *problem.Problem, posterior geometry.Posterior, curvature sparse.Matrix, c geometry.Coordinates, theta []float64) (e expansion, _ error) {
+	m, n, spiked := p.Model, len(p.Bounds), scanned(p.Model)
 	e.Coordinates = sparingSpikes(p, c)
 	e.Point = e.Space(withoutSpikes(p)).Unconstrain(theta)
 	bounds := slices.Repeat([]domain.Domain{domain.Real}, n)
@@ -130,23 +144,42 @@ func expand(p *problem.Problem, posterior geometry.Posterior, c geometry.Coordin
 	})
 	shift := make([]float64, n)
 	height := logDensity(e.Point, shift)
-	e.Precision = minimise.Differences{F: logDensity, Bounds: bounds, Scales: make([]float64, n)}.Hessian(e.Point, height, shift)
-	floats.Scale(-1, e.Precision)
-	for j := range shift {
-		shift[j] += floats.Dot(e.Precision[j*n:][:n], e.Point)
+	e.Precision = make(sparse.Matrix, n).Plus(-1, minimise.Differences{F: logDensity, Bounds: bounds, Scales: make([]float64, n)}.SparseHessian(e.Point, height, shift))
+	slopes, pulls := make([]float64, n), make([]float64, n)
+	if curvature != nil {
+		for j, chart := range e.Charts {
+			slopes[j] = chart.Slope(theta[j])
+		}
+		e.Precision = curvature.Scaled(slopes).Plus(1, e.Precision)
 	}
+	e.Precision.Multiply(p.Compiler, pulls, e.Point)
+	floats.Add(shift, pulls)
 
-	inputs := model.Nodes(m.Params)
-	value := func(node graph.Node) float64 { return g.Evaluate([]graph.Node{node}, inputs, theta)[0] }
-	spikes := make([]selection.Spike, len(spiked))
+	value, spikes, ofSlabs := valuesAt(m, spiked, theta), make([]selection.Spike, len(spiked)), make([]float64, n)
 	for k, j := range spiked {
 		s, inclusion := newStandIn(m, j, value, theta[j]), m.Params[j].Inclusion
-		e.Precision[j*n+j] += s.Precision
+		ofSlabs[j] = s.Precision
 		shift[j] += s.Precision * s.Mean
 		e.StandIns = append(e.StandIns, s)
 		spikes[k] = selection.Spike{Parameter: j, Domain: p.Bounds[j], LogOdds: math.Log(inclusion/(1-inclusion)) + s.AtZero}
 	}
-	return e.split(shift, spikes)
+	e.Precision = e.Precision.Plus(1, sparse.Diagonal(ofSlabs))
+	return e.split(p.Compiler, shift, spikes)
+}
+
+// valuesAt returns the function that looks up some parameters' log priors, locations and scales at theta.
+func valuesAt(m *model.Model, indices []int, theta []float64) func(graph.Node) float64 {
+	var nodes []graph.Node
+	for _, j := range indices {
+		if nodes = append(nodes, m.Params[j].LogPrior); m.Params[j].PriorScale != graph.None {
+			nodes = append(nodes, m.Params[j].PriorLocation, m.Params[j].PriorScale)
+		}
+	}
+	var values graph.Map[float64]
+	for i, value := range m.Graph.Evaluate(nodes, model.Nodes(m.Params), theta) {
+		values.Set(nodes[i], value)
+	}
+	return values.At
 }
 
 // expandAtMode searches for the posterior's mode, and approximates it there.
@@ -159,26 +192,26 @@ func (plan Plan) expandAtMode(p *problem.Problem, g geometry.Geometry) (Plan, er
 	if mode.Effects == nil {
 		plan.Laplace = geometry.Laplace{Coordinates: mode.Coordinates, Modes: mode.Modes} // to look for runaways from
 	}
-	plan.Expansion, err = expand(p, plan.posterior(p), mode.Coordinates, mode.Space(slabs).Constrain(mode.Modes[0]))
+	plan.Expansion, err = expand(p, plan.posterior(p), nil, mode.Coordinates, mode.Space(slabs).Constrain(mode.Modes[0]))
 	return plan, err
 }
 
 // split fills in Normal, after adding as much of a ridge around the point as makes the precision positive definite.
-func (e expansion) split(shift []float64, spikes []selection.Spike) (expansion, error) {
+func (e expansion) split(products target.Products, shift []float64, spikes []selection.Spike) (expansion, error) {
 	const leastRidge, mostRidge = 1e-6, 1e3
-	n := len(shift)
 	for ridge := leastRidge; ridge < mostRidge; ridge *= 10 {
-		normal, ok := selection.NewNormal(e.Precision, shift, spikes)
+		normal, ok := selection.NewNormal(products, e.Precision, shift, spikes)
 		if ok {
 			e.Normal = normal
 			return e, nil
 		}
 		e.Repaired = true
+		added := make([]float64, len(shift))
 		for j, x := range e.Point {
-			added := ridge * max(1, math.Abs(e.Precision[j*n+j]))
-			e.Precision[j*n+j] += added
-			shift[j] += added * x
+			added[j] = ridge * max(1, math.Abs(e.Precision[j].At(j)))
+			shift[j] += added[j] * x
 		}
+		e.Precision = e.Precision.Plus(1, sparse.Diagonal(added))
 	}
 	return e, fault.New(fault.Sampler, "The posterior has no smooth peak to select parameters around. Check that the model is smooth in its parameters, and tighten their priors.")
 }

@@ -3,6 +3,10 @@ package selection
 import (
 	"cmp"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"genbayes/internal/target"
 )
 
 const (
@@ -13,19 +17,24 @@ const (
 )
 
 // correlatedBlocks joins the parameters with the strongest partial correlations first, as single linkage does, while the blocks have room.
-func correlatedBlocks(precision [][]float64) [][]int {
+func (n Normal) correlatedBlocks(products target.Products) [][]int {
 	type pair struct {
 		j, k     int
 		strength float64
 	}
 	strongestFirst := func(a, b pair) int { return cmp.Compare(b.strength, a.strength) }
 	var pairs, own []pair
-	blocks, home := make([][]int, len(precision)), make([]int, len(precision))
-	for j, row := range precision {
+	size := len(n.Spikes)
+	blocks, home, diagonal := make([][]int, size), make([]int, size), make([]float64, size)
+	for j, link := range n.Links {
+		diagonal[j] = n.Precision[j].At(j) - floats.Dot(link.Values, link.Values)
+	}
+	for j, row := range n.Precision {
 		blocks[j], home[j], own = []int{j}, j, own[:0]
-		for k, entry := range row {
-			if k != j {
-				own = append(own, pair{j, k, entry * entry / (row[j] * precision[k][k])})
+		entryIn := n.marginalRow(products, j)
+		for _, k := range row.Columns {
+			if entry := entryIn(int(k)); int(k) != j {
+				own = append(own, pair{j, int(k), entry * entry / (diagonal[j] * diagonal[k])})
 			}
 		}
 		slices.SortFunc(own, strongestFirst)
@@ -45,23 +54,34 @@ func correlatedBlocks(precision [][]float64) [][]int {
 	return slices.DeleteFunc(blocks, func(block []int) bool { return block == nil })
 }
 
+// marginalRow returns the function that gives the entries in row j of the margin's precision.
+func (n Normal) marginalRow(products target.Products, j int) func(k int) float64 {
+	link, dot := make([]float64, len(n.Rest)), make([]float64, 1)
+	n.Links[j].AddTo(link, 1)
+	return func(k int) float64 {
+		products.Gather(dot, link, n.Links[k].Columns, n.Links[k].Values)
+		return n.Precision[j].At(k) - dot[0]
+	}
+}
+
 // block holds the precision of some spikes given the others, and its sweep (Goodnight 1979) on those that are included.
 // The sweep has the regression of the included ones on any member, and that member's precision with them integrated out.
 type block struct {
-	members []int
-	// rows are the members' rows of the whole precision.
-	rows             [][]float64
+	members          []int
 	precision, swept [][]float64
 	included         []bool
 	// gradient is the log density's, in the members.
 	gradient []float64
 }
 
-func newBlock(precision [][]float64, members []int) *block {
+func (n Normal) newBlock(products target.Products, members []int) *block {
 	b := &block{members: members, included: make([]bool, len(members)), gradient: make([]float64, len(members))}
 	for _, j := range members {
-		b.rows = append(b.rows, precision[j])
-		b.precision, b.swept = append(b.precision, pick(precision[j], members)), append(b.swept, make([]float64, len(members)))
+		row, entryIn := make([]float64, len(members)), n.marginalRow(products, j)
+		for i, k := range members {
+			row[i] = entryIn(k)
+		}
+		b.precision, b.swept = append(b.precision, row), append(b.swept, make([]float64, len(members)))
 	}
 	return b
 }

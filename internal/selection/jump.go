@@ -26,7 +26,7 @@ type Posterior struct {
 func Jump(posterior Posterior, n Normal, o mcmc.Options, rng *rand.Rand) (Chain, error) {
 	c := &jumper{
 		Posterior: posterior, scanner: newScanner(n, o.Start, o.Products, rng), stepper: mcmc.NewStepper(o), mode: o.Start,
-		point: slices.Clone(o.Start), grad: make([]float64, len(o.Start)), curved: make([]float64, len(n.Spikes)),
+		point: slices.Clone(o.Start), grad: make([]float64, len(o.Start)), trialLinked: make([]float64, len(n.Rest)),
 		residuals: make([]float64, len(n.Rest)), scratch: make([]float64, len(n.Rest)),
 	}
 	c.start()
@@ -37,7 +37,7 @@ func Jump(posterior Posterior, n Normal, o mcmc.Options, rng *rand.Rand) (Chain,
 	for iteration := range o.Warmup + o.Draws {
 		c.split()
 		c.scan(!bounded || iteration%2 == 0)
-		c.assemble(c.point, c.theta, c.residuals, c.scratch, c.products)
+		c.assemble(c.point, c.theta, c.linked, c.residuals, c.scratch, c.products)
 		if err := c.moveIncluded(iteration); err != nil {
 			return chain, err
 		}
@@ -56,8 +56,8 @@ type jumper struct {
 	stepper *mcmc.Stepper
 	mode    []float64
 	// A scan holds the residuals still: the other parameters, less their regression on the spikes'.
-	point, residuals      []float64
-	grad, scratch, curved []float64
+	point, residuals           []float64
+	grad, scratch, trialLinked []float64
 	// known holds the latest two corrections, the newer first. The chain is always at one of them.
 	known [2]corrected
 }
@@ -75,7 +75,7 @@ func (c *jumper) start() {
 		c.scan(true)
 	}
 	c.drawResiduals(c.residuals, c.products, c.rng)
-	c.assemble(c.point, c.theta, c.residuals, c.scratch, c.products)
+	c.assemble(c.point, c.theta, c.linked, c.residuals, c.scratch, c.products)
 	lowest := c.LogDensity(c.mode, nil) - 10 - 2*float64(len(c.mode))
 	if value := c.LogDensity(c.point, c.grad); !(value > lowest) || floats.HasNaN(c.grad) {
 		copy(c.point, c.mode)
@@ -87,10 +87,9 @@ func (c *jumper) split() {
 	for k, spike := range c.Spikes {
 		c.theta[k] = c.point[spike.Parameter]
 	}
-	if len(c.Slopes) > 0 {
-		c.products.Combine(c.scratch, c.Slopes, c.theta)
-	}
-	floats.SubTo(c.residuals, pick(c.point, c.Rest), c.scratch)
+	c.link(c.linked, c.theta)
+	c.products.Combine(c.scratch, c.Noise, c.linked)
+	floats.AddTo(c.residuals, pick(c.point, c.Rest), c.scratch)
 	c.known[0].theta, c.known[1].theta = c.known[0].theta[:0], c.known[1].theta[:0]
 }
 
@@ -103,12 +102,12 @@ func (c *jumper) correctionAt(theta []float64, _ []int) float64 {
 	if slices.Equal(theta, c.known[0].theta) {
 		return c.known[0].value
 	}
-	c.assemble(c.point, theta, c.residuals, c.scratch, c.products)
-	c.products.Combine(c.curved, c.Normal.Precision, theta)
+	c.link(c.trialLinked, theta)
+	c.assemble(c.point, theta, c.trialLinked, c.residuals, c.scratch, c.products)
 	value := c.LogDensity(c.point, nil)
 	for k, x := range theta {
 		if x != 0 {
-			value -= c.Spikes[k].LogOdds + x*(c.Shift[k]-c.curved[k]/2)
+			value -= c.Spikes[k].LogOdds + x*(c.Shift[k]-c.pull(c.products, k, theta, c.trialLinked, c.dot)/2)
 		}
 	}
 	c.known[0] = corrected{append(c.known[0].theta[:0], theta...), value}

@@ -5,6 +5,7 @@
 package selection
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -12,9 +13,10 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
 
 	"genbayes/internal/domain"
+	"genbayes/internal/kernel"
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
@@ -25,28 +27,32 @@ type Spike struct {
 	// Domain is the slab's.
 	Domain domain.Domain
 	// LogOdds is the prior's, of being included, plus the log density at 0 of the normal that stands for the slab.
+	// It is +Inf for a parameter that is never dropped.
 	LogOdds float64
 }
 
+func (s Spike) droppable() bool { return s.LogOdds <= math.MaxFloat64 }
+
 // Normal is a normal distribution, split into the margin of the spikes' parameters and the rest given those.
+// The margin's own precision would be dense, so it is held as Precision − Links Linksᵀ.
 type Normal struct {
 	Spikes []Spike
-	// The margin's log density is Shiftᵀθ − θᵀ Precision θ / 2.
-	Precision [][]float64
-	Shift     []float64
+	// The margin's log density is Shiftᵀθ − θᵀ Precision θ / 2 + |Linksᵀθ|² / 2.
+	Precision, Links sparse.Matrix
+	Shift            []float64
 	// Blocks partitions the spikes into groups that are strongly correlated.
 	Blocks [][]int
 
-	// Rest lists the other parameters. They are Intercept + Σ θ[k] Slopes[k] + Σ z[r] Noise[r], for standard normal z.
-	Rest          []int
-	Intercept     []float64
-	Slopes, Noise [][]float64
+	// Rest lists the other parameters. They are Σ (Whitened − Linksᵀθ + z)[r] Noise[r], for standard normal z.
+	Rest     []int
+	Whitened []float64
+	Noise    [][]float64
 }
 
 // NewNormal splits the distribution whose log density is shiftᵀx − xᵀ precision x / 2.
 // It reports false unless the precision is positive definite.
-func NewNormal(precision, shift []float64, spikes []Spike) (Normal, bool) {
-	n := Normal{Spikes: spikes}
+func NewNormal(products target.Products, precision sparse.Matrix, shift []float64, spikes []Spike) (Normal, bool) {
+	n := Normal{Spikes: spikes, Links: make(sparse.Matrix, len(spikes))}
 	var spiked []int
 	for _, spike := range spikes {
 		spiked = append(spiked, spike.Parameter)
@@ -56,75 +62,79 @@ func NewNormal(precision, shift []float64, spikes []Spike) (Normal, bool) {
 			n.Rest = append(n.Rest, j)
 		}
 	}
-	// With the rest first, the Cholesky factor's leading rows give the regression, and what they leave is the margin.
-	order, size, rest := slices.Concat(n.Rest, spiked), len(shift), len(n.Rest)
-	ordered := submatrix(precision, size, order)
-	upper, ok := lapack64.Potrf(blas64.Symmetric{N: size, Stride: size, Uplo: blas.Upper, Data: slices.Clone(ordered)})
-	if !ok || floats.HasNaN(upper.Data) {
+	n.Precision, n.Shift = precision.Part(spiked, spiked), pick(shift, spiked)
+	if sparse.Definite(products, precision) == nil ||
+		n.Rest != nil && !n.integrateOut(products, precision.Part(n.Rest, n.Rest), precision.Part(spiked, n.Rest), pick(shift, n.Rest)) {
 		return n, false
 	}
-	n.Precision, n.Shift = make([][]float64, len(spikes)), pick(shift, spiked)
-	for k := range spikes {
-		n.Precision[k] = ordered[(rest+k)*size+rest:][:len(spikes)]
-	}
-	if rest > 0 {
-		n.integrateOut(mat.NewDense(rest, size, upper.Data[:rest*size]), pick(shift, n.Rest))
-	}
-	n.Blocks = correlatedBlocks(n.Precision)
+	n.Blocks = n.correlatedBlocks(products)
 	return n, true
 }
 
-// integrateOut takes the rest's rows of the Cholesky factor, and their shift.
-func (n *Normal) integrateOut(factor *mat.Dense, shift []float64) {
-	rest, size := factor.Dims()
-	root := mat.NewTriDense(rest, mat.Upper, mat.DenseCopyOf(factor.Slice(0, rest, 0, rest)).RawMatrix().Data)
-	var inverse mat.TriDense
-	_ = inverse.InverseTri(root) // it complains of parameters in very different units, which do no harm
-	whitened := make([]float64, rest)
-	for r := range rest {
-		n.Noise = append(n.Noise, mat.Col(nil, r, &inverse))
-		whitened[r] = floats.Dot(n.Noise[r], shift)
+// integrateOut takes the rest's own precision, its entries in the spikes' rows, and its shift.
+func (n *Normal) integrateOut(products target.Products, own, shared sparse.Matrix, shift []float64) bool {
+	size := len(own)
+	root, ok := lapack64.Potrf(blas64.Symmetric{N: size, Stride: size, Uplo: blas.Upper, Data: own.Dense()})
+	if !ok || !lapack64.Trtri(root) {
+		return false
 	}
-	combine := func(weights []float64) []float64 {
-		out := make([]float64, rest)
-		target.PlainProducts{}.Combine(out, n.Noise, weights)
-		return out
+	rows := slices.Collect(slices.Chunk(root.Data, size))
+	n.Noise, n.Whitened = kernel.NewColumns(size, size), make([]float64, size)
+	for r, row := range rows {
+		clear(row[:r])
+		for c, entry := range row {
+			n.Noise[c][r] = entry
+		}
 	}
-	n.Intercept = combine(whitened)
-	links := make([][]float64, size-rest)
-	for k := range links {
-		links[k] = mat.Col(nil, rest+k, factor)
-		n.Shift[k] -= floats.Dot(links[k], whitened)
-		n.Slopes = append(n.Slopes, combine(links[k]))
-		floats.Scale(-1, n.Slopes[k])
-		for l := range k + 1 {
-			n.Precision[k][l] -= floats.Dot(links[k], links[l])
-			n.Precision[l][k] = n.Precision[k][l]
+	products.Combine(n.Whitened, rows, shift)
+	link, picked := make([]float64, size), make([][]float64, 0, size)
+	for k, row := range shared {
+		picked = picked[:0]
+		for _, r := range row.Columns {
+			picked = append(picked, rows[r])
+		}
+		products.Combine(link, picked, row.Values)
+		n.Links[k] = sparse.RowOf(link)
+		n.Shift[k] -= floats.Dot(link, n.Whitened)
+	}
+	return true
+}
+
+// link sets linked to Linksᵀθ.
+func (n Normal) link(linked, theta []float64) {
+	clear(linked)
+	for k, x := range theta {
+		if x != 0 {
+			n.Links[k].AddTo(linked, x)
 		}
 	}
 }
 
-// drawResiduals sets out to a draw of the rest, less Σ θ[k] Slopes[k].
+// pull returns row k of the margin's precision times theta, given Linksᵀθ. It overwrites the number in scratch.
+func (n *Normal) pull(products target.Products, k int, theta, linked, scratch []float64) float64 {
+	products.Gather(scratch, theta, n.Precision[k].Columns, n.Precision[k].Values)
+	direct := scratch[0]
+	products.Gather(scratch, linked, n.Links[k].Columns, n.Links[k].Values)
+	return direct - scratch[0]
+}
+
+// drawResiduals sets out to a draw of the rest, less their regression on the spikes' parameters.
 func (n Normal) drawResiduals(out []float64, products target.Products, rng *rand.Rand) {
 	if len(out) == 0 {
 		return
 	}
 	normals := make([]float64, len(out))
 	for r := range normals {
-		normals[r] = rng.NormFloat64()
+		normals[r] = n.Whitened[r] + rng.NormFloat64()
 	}
 	products.Combine(out, n.Noise, normals)
-	floats.Add(out, n.Intercept)
 }
 
-// assemble sets a point from the spikes' values and the rest's residuals. It overwrites scratch, which is as long as those.
-func (n Normal) assemble(point, theta, residuals, scratch []float64, products target.Products) {
-	clear(scratch)
-	if len(n.Slopes) > 0 {
-		products.Combine(scratch, n.Slopes, theta)
-	}
+// assemble sets a point from the spikes' values, Linksᵀθ and the rest's residuals. It overwrites scratch, which is as long as those.
+func (n Normal) assemble(point, theta, linked, residuals, scratch []float64, products target.Products) {
+	products.Combine(scratch, n.Noise, linked)
 	for r, j := range n.Rest {
-		point[j] = residuals[r] + scratch[r]
+		point[j] = residuals[r] - scratch[r]
 	}
 	for k, spike := range n.Spikes {
 		point[spike.Parameter] = theta[k]

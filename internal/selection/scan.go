@@ -25,6 +25,8 @@ type scanner struct {
 	line   line
 	// theta holds the spikes' values, and trial is the same but while a correction is found.
 	theta, trial []float64
+	// linked is Linksᵀθ, and before holds a block's values from before its moves.
+	linked, before, dot []float64
 	// logOdds holds each spike's conditional log odds of inclusion at its latest move.
 	logOdds []float64
 	scans   int
@@ -35,10 +37,13 @@ func newScanner(n Normal, start []float64, products target.Products, rng *rand.R
 	size := len(n.Spikes)
 	s := &scanner{Normal: n, products: products, rng: rng, theta: make([]float64, size), trial: make([]float64, size), logOdds: make([]float64, size)}
 	for k, spike := range n.Spikes {
-		s.theta[k] = start[spike.Parameter] * float64(rng.IntN(2))
+		if !spike.droppable() || rng.IntN(2) == 1 {
+			s.theta[k] = start[spike.Parameter]
+		}
 	}
+	s.linked, s.before, s.dot = make([]float64, len(n.Rest)), make([]float64, largestBlock), make([]float64, 1)
 	for _, members := range n.Blocks {
-		s.blocks = append(s.blocks, newBlock(n.Precision, members))
+		s.blocks = append(s.blocks, n.newBlock(products, members))
 	}
 	return s
 }
@@ -47,13 +52,15 @@ func newScanner(n Normal, start []float64, products target.Products, rng *rand.R
 func (s *scanner) scan(carrying bool) {
 	const scansBetweenResets = 64
 	copy(s.trial, s.theta)
+	if s.scans%scansBetweenResets == 0 {
+		s.link(s.linked, s.theta)
+	}
 	for _, b := range s.blocks {
 		if s.scans%scansBetweenResets == 0 {
 			b.reset(s.theta)
 		}
-		s.products.Dots(b.gradient, [][]float64{s.theta}, b.rows)
 		for i, j := range b.members {
-			b.gradient[i] = s.Shift[j] - b.gradient[i]
+			b.gradient[i], s.before[i] = s.Shift[j]-s.pull(s.products, j, s.theta, s.linked, s.dot), s.theta[j]
 		}
 		for i := range b.members {
 			if carrying {
@@ -63,6 +70,11 @@ func (s *scanner) scan(carrying bool) {
 				s.line.alone(b, i, s.theta)
 			}
 			s.move(b)
+		}
+		for i, j := range b.members {
+			if change := s.theta[j] - s.before[i]; change != 0 {
+				s.Links[j].AddTo(s.linked, change)
+			}
 		}
 	}
 	s.scans++
@@ -79,7 +91,10 @@ func (s *scanner) move(b *block) {
 		s.logOdds[j] = math.Inf(-1)
 		return
 	}
-	value, logOdds := 0.0, spike.LogOdds+l.logMass()
+	value, logOdds := 0.0, math.Inf(1)
+	if reachesZero = reachesZero && spike.droppable(); reachesZero {
+		logOdds = spike.LogOdds + l.logMass()
+	}
 	if s.correction != nil {
 		var excess float64
 		value, excess = s.candidate(old)
@@ -90,7 +105,7 @@ func (s *scanner) move(b *block) {
 	}
 	s.logOdds[j] = logOdds
 	switch {
-	case s.rng.Float64()*(1+math.Exp(-logOdds)) >= 1:
+	case reachesZero && s.rng.Float64()*(1+math.Exp(-logOdds)) >= 1:
 		value = 0
 	case s.correction == nil:
 		value = l.draw(s.rng)

@@ -14,7 +14,12 @@ type Products interface {
 	Combine(out []float64, columns [][]float64, weights []float64)
 	// Dots sets out[a*len(right)+b] to the dot product of left[a] and right[b].
 	Dots(out []float64, left, right [][]float64)
+	// Gather sets out to the sum over k of weights[k] × row rows[k] of x, which is laid out in rows as long as out: 1 or Lanes.
+	Gather(out, x []float64, rows []int32, weights []float64)
 }
+
+// Lanes is how many columns Gather can take at once.
+const Lanes = 12
 
 // PlainProducts is Products in plain Go.
 type PlainProducts struct{}
@@ -40,5 +45,16 @@ func (PlainProducts) Dots(out []float64, left, right [][]float64) {
 			}
 			out[a*len(right)+b] = sum
 		}
+	}
+}
+
+// Gather implements Products.
+func (PlainProducts) Gather(out, x []float64, rows []int32, weights []float64) {
+	for c := range out {
+		sum := 0.0
+		for k, row := range rows {
+			sum += weights[k] * x[int(row)*len(out)+c]
+		}
+		out[c] = sum
 	}
 }

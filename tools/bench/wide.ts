@@ -1,53 +1,48 @@
-// The gene network with 5,150 parameters. With SLOW=1 it is sampled, which takes two cores for half an hour.
-import { createEngine, type Job } from "genbayes";
-import { tableText } from "./lib/cases.js";
-import { repeat, report, seconds, slow } from "./lib/measure.js";
+// Models of over 5,000 parameters, each beside a small one of its kind.
+import type { Job } from "genbayes";
+import { drawRows, ringNetwork, wideNetworks } from "../coverage/network-truths.js";
+import { median, processorSeconds, report, slow } from "./lib/measure.js";
 import { fitAlone } from "./lib/metered.js";
+import { symptoms } from "./lib/questionnaires.js";
+import { toCsv, uniforms } from "./lib/tables.js";
 
-const wide: Job = {
-  model: "cmp-graphical",
-  data: { text: tableText("brca-100") },
-  learningRate: 1,
-};
-const engine = await createEngine({ workers: 1 });
-const { parameters } = await engine.inspect(wide);
-const { source } = (await engine.models()).find(({ name }) => name === wide.model) ?? { source: "" };
-await engine.close();
-
-const at = Object.fromEntries(parameters.map((name) => [name, 0.01]));
-const compileTimes = await repeat(async () => {
-  const fresh = await createEngine({ workers: 1 });
-  await fresh.models(); // starts the worker
-  const spent = await seconds(() => fresh.evaluate(wide, at));
-  await fresh.close();
-  return spent;
-}, 3);
-report(`${parameters.length} parameters: read, compiled and evaluated on a new worker`, compileTimes, "s", {
-  atMost: 1,
-});
-const outcome = await fitAlone({ ...wide, sampler: { chains: 1, draws: 100 } }).then(
-  () => "it gave draws",
-  (error: Error) => error.message,
-);
-console.log(`At a learning rate of 1: ${outcome}`);
-
-async function sample(what: string, job: Job) {
+/** Reports a whole fit on a new worker, and returns its processor time. */
+async function timed(what: string, job: Job): Promise<number> {
+  const began = processorSeconds();
   const { result, megabytes } = await fitAlone(job);
-  const { metric, gradients, divergences } = result.sampler;
-  const [rhats, sizes] = [result.summary.map((row) => row.rhat), result.summary.map((row) => row.essBulk)];
-  console.log(`${what}: a ${metric} metric, ${gradients} gradients, ${divergences} divergences`);
-  report(`${what}, time`, result.seconds, "s");
-  report(`${what}, memory`, megabytes, "MB", { atMost: 1000 });
-  report(`${what}, bulk ESS`, sizes, "");
-  report(`${what}, R-hats over 1.01`, rhats.filter((rhat) => rhat > 1.01).length, `of ${rhats.length}`);
-  console.log(`${what}, highest R-hat: ${Math.max(...rhats).toFixed(3)}`);
+  const seconds = processorSeconds() - began;
+  const settled = result.summary.filter((row) => (row.inclusion ?? 1) > 0.5);
+  const warnings = result.warnings.map(({ code }) => code).join(", ") || "none";
+  console.log(`${what}: ${result.calibration.method}, ${result.sampler.kind}; warnings: ${warnings}`);
+  report(`${what}, processor time`, seconds, "s");
+  report(`${what}, the worker's memory`, megabytes, "MB", { atMost: 500 });
+  report(`${what}, highest R-hat less 1`, Math.max(...settled.map((row) => row.rhat)) - 1, "", { atMost: 0.01 });
+  report(`${what}, lowest bulk ESS`, Math.min(...settled.map((row) => row.essBulk)), "", { atLeast: 400 });
+  return seconds;
 }
 
-// The loss has no local minimum in three genes' dispersions. Either the prior or a bound must hold them.
-const bounded = { source: source.replace("c[d] : positive", "c[d] : real(0, 1)") };
+const network = (model: string, rows: number[][]): Job => ({ model, data: { text: toCsv(rows) }, seed: 1 });
+
+const small: number[] = [];
+for (let run = 0; run < 3; run++) {
+  const began = processorSeconds();
+  await fitAlone(network("ordinal-network", symptoms()));
+  small.push(processorSeconds() - began);
+}
+for (const { model, title, truth } of wideNetworks) {
+  const uniform = uniforms(1);
+  const seconds = await timed(title, network(model, drawRows(truth(uniform), 2000, uniform)));
+  report(`${title}, beside Wenchuan`, seconds / median(small), "times as long", { atMost: 200 });
+}
+
 if (slow) {
-  await Promise.all([
-    sample("At a learning rate of 0.05", { ...wide, learningRate: 0.05 }),
-    sample("At 1, with c ≤ 1", { ...wide, model: bounded }),
-  ]);
+  const uniform = uniforms(2);
+  const binary = (nodes: number, rows: number) =>
+    timed(
+      `${nodes} × ${rows}`,
+      network("ordinal-network", drawRows(ringNetwork(nodes, 0.9, 2, uniform), rows, uniform)),
+    );
+  const base = await binary(71, 2000);
+  report("Twice the edges", (await binary(100, 2000)) / base, "times as long", { atMost: 2 });
+  report("Twice the rows", (await binary(71, 4000)) / base, "times as long", { atMost: 2 });
 }

@@ -42,6 +42,37 @@ export async function sparseFit(engine: Engine, model: string, rows: number[][],
   return { edges, thresholds: edges.map((_, j) => [0, ...own(j)]) };
 }
 
+/**
+ * A network of more nodes than any questionnaire here has, of items with so many levels or else Gaussian. Each node is joined to
+ * its four nearest on a ring and to two far ones, by up to `size`. Edges to the far ones have either sign.
+ */
+export function ringNetwork(nodes: number, size: number, levels: number | undefined, uniform: Uniform): Truth {
+  const edges = Array.from({ length: nodes }, () => new Array<number>(nodes).fill(0));
+  for (let j = 0; j < nodes; j++) {
+    for (const step of [1, 2, Math.floor(0.37 * nodes)]) {
+      const [k, sign] = [(j + step) % nodes, step > 2 && uniform() < 0.5 ? -1 : 1];
+      edges[j][k] = edges[k][j] = sign * size * (0.3 + 0.7 * uniform());
+    }
+  }
+  if (!levels) return { edges };
+  const middle = (levels - 1) / 2;
+  const thresholds = edges.map((row) => {
+    const tilt = uniform() - 0.5 - middle * row.reduce((sum, edge) => sum + edge);
+    return Array.from({ length: levels }, (_, score) => score * tilt - 0.4 * (score - middle) ** 2);
+  });
+  return { edges, thresholds };
+}
+
+/** Networks of 100 nodes, and so of over 5,000 parameters. */
+export const wideNetworks = [
+  { name: "binary", model: "ordinal-network", title: "100 binary items", size: 0.9, levels: 2 },
+  { name: "ordinal", model: "ordinal-network", title: "100 ordinal items", size: 0.22, levels: 5 },
+  { name: "gaussian", model: "gaussian-network", title: "100 Gaussian columns", size: 0.2, levels: undefined },
+].map(({ size, levels, ...rest }) => ({
+  ...rest,
+  truth: (uniform: Uniform) => ringNetwork(100, size, levels, uniform),
+}));
+
 /** Moves every so many edges up or down by `size`, and the thresholds so that the items' means stay about where they are. */
 export function changed(truth: Truth, every: number, size: number, uniform: Uniform): Truth {
   const rows = drawRows(truth, 2000, uniform);
@@ -69,10 +100,12 @@ function drawGiven(rest: number, thresholds: number[] | undefined, uniform: Unif
 export function drawRows({ edges, thresholds }: Truth, count: number, uniform: Uniform): number[][] {
   const [warmup, spacing] = [500, 50];
   const row = edges.map(() => 0);
+  const neighbours = edges.map((own) => own.flatMap((edge, k) => (edge === 0 ? [] : k)));
   const after = (sweeps: number) => {
     for (let step = 0; step < sweeps * row.length; step++) {
       const j = step % row.length;
-      row[j] = drawGiven(dot(edges[j], row), thresholds?.[j], uniform);
+      const rest = neighbours[j].reduce((sum, k) => sum + edges[j][k] * row[k], 0);
+      row[j] = drawGiven(rest, thresholds?.[j], uniform);
     }
     return [...row];
   };

@@ -1,6 +1,10 @@
 package simd
 
-import "slices"
+import (
+	"slices"
+
+	"genbayes/internal/target"
+)
 
 // ProductFrame holds the arguments of the functions of Products. Left and Right are the addresses
 // of slice headers, and LeftEnd and RightEnd those just past them. Combine's Left holds its weights.
@@ -12,9 +16,11 @@ const (
 	Combine    = 0
 	CombineTwo = 2
 	Dots       = 4
+	// Gather takes rows of one number, and is followed by the function for rows of target.Lanes.
+	Gather = 5
 )
 
-// Products returns a module with Combine and Dots as package target describes them.
+// Products returns a module with Combine, Dots and Gather as package target describes them.
 // V8 issues all of a block's loads before its arithmetic, so a block's totals and loads together must fit fifteen registers.
 func Products() []byte {
 	m := &module{}
@@ -23,6 +29,8 @@ func Products() []byte {
 		m.export(combine(sums+1, widths, true))
 	}
 	m.export(dots())
+	m.export(gather(1))
+	m.export(gather(target.Lanes))
 	return m.bytes()
 }
 
@@ -132,4 +140,58 @@ func dotBlock(f *function, lefts, rights []int, end int) []int {
 	f.while(at, end, 16, func() { step(vLoad) })
 	f.ifBelow(at, end, func() { step(vLoadZero) })
 	return totals
+}
+
+// gather reads its weights from Left, the rows' numbers from Right up to RightEnd, and x from SecondLeft.
+func gather(width int) *function {
+	f := newFunction(takesFrame)
+	out, weights, rows, end, x := f.frame(0), f.frame(1), f.frame(3), f.frame(4), f.frame(8)
+	// add takes the row that is so many places ahead.
+	add := func(ahead int, load opcode, totals []int) {
+		f.get(weights)
+		f.memory(vLoadSplat, 8*ahead)
+		weight := f.keep(typeV128)
+		f.field(rows, 4*ahead)
+		f.i32(8 * width)
+		f.op(opI32Mul)
+		f.get(x)
+		f.op(opI32Add)
+		address := f.keep(typeI32)
+		for i, total := range totals {
+			f.get(address)
+			f.memory(load, 16*i)
+			f.get(weight)
+			f.multiplyAdd(total)
+		}
+	}
+	if width > 1 {
+		totals := f.vectors(width / 2)
+		f.while(rows, end, 4, func() {
+			add(0, vLoad, totals)
+			f.advance(weights, 8)
+		})
+		for i, total := range totals {
+			f.get(out)
+			f.get(total)
+			f.memory(vStore, 16*i)
+		}
+		return f
+	}
+	totals := f.vectors(4) // so that no addition waits for the one before
+	for _, count := range []int{len(totals), 1} {
+		f.while(rows, end, 4*count, func() {
+			for ahead := range count {
+				add(ahead, vLoadZero, totals[ahead:ahead+1])
+			}
+			f.advance(weights, 8*count)
+		})
+	}
+	f.get(out)
+	f.get(totals[0])
+	for _, total := range totals[1:] {
+		f.get(total)
+		f.vec(vAdd)
+	}
+	f.memory(vStoreLane, 0)
+	return f
 }

@@ -32,7 +32,7 @@ func (t Table) Tabulate(c *kernel.Compiler, g *graph.Graph, nodes []graph.Node) 
 // New compiles Σ over rows of weight × Σ terms. Terms that share work, such as a coordinate's
 // moves up and down, should come as one; terms of one shape, such as those of different coordinates, apart.
 func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, terms []graph.Node) *Sum {
-	s := &Sum{Table: table, Terms: terms, compiler: c, degree: g.Degree(terms...)}
+	s := &Sum{Table: table, Terms: terms, compiler: c, graph: g, params: params, degree: g.Degree(terms...)}
 	separator := graph.NewSeparator(g)
 	separated := make([]graph.Node, len(terms))
 	for i, term := range terms {

@@ -23,7 +23,9 @@ type Sum struct {
 	// Every part runs on one tile of rows before the next tile, while the columns are still in the cache.
 	tileRows int
 
-	coefficientNodes []graph.Node
+	graph                    *graph.Graph
+	params, coefficientNodes []graph.Node
+	derivatives              *derivatives
 
 	// Scratch.
 	values, numbers, totals []float64

@@ -28,6 +28,8 @@ type template struct {
 	root                        graph.Node
 	features, linears, uniforms int
 	value, gradient, byRow      *kernel.Loop
+	slopes, curvatures          *kernel.Loop
+	pairs                       [][2]int
 }
 
 // shapes holds templates in a graph of their own, where equal shapes are the same node.

@@ -61,10 +61,9 @@ function moreDraws(factor: number | undefined, job: ModelJob): Mend {
 }
 
 function smallerSteps(_: unknown, job: ModelJob): Mend | false {
-  const targetAccept = [0.95, 0.99].find((target) => target > (job.sampler?.targetAccept ?? 0));
-  return (
-    !!targetAccept && onSampler(`Raise the target acceptance to ${targetAccept}`, job, { kind: "nuts", targetAccept })
-  );
+  const targetAccept = 0.99;
+  if ((job.sampler?.targetAccept ?? 0) >= targetAccept) return false;
+  return onSampler(`Raise the target acceptance to ${targetAccept}`, job, { kind: "nuts", targetAccept });
 }
 
 function otherLoss(kind: LossKind, job: ModelJob): Mend | false {

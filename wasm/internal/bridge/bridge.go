@@ -25,10 +25,6 @@ type Session interface {
 // Opener has the form of calls.Open.
 type Opener func(text, data []byte, host calls.Host) (Session, error)
 
-// ballast is held but never touched. Go collects when its heap has doubled, and slowly in
-// WebAssembly, so this spaces out the collections of small jobs and costs large ones little.
-const ballast = 16 << 20
-
 type bridge struct {
 	port     js.Value
 	open     Opener
@@ -43,7 +39,7 @@ type bridge struct {
 
 // Serve answers the pool's messages for ever.
 func Serve(open Opener) {
-	held := make([]byte, ballast)
+	held := paceCollector()
 	defer runtime.KeepAlive(held)
 
 	b := &bridge{port: js.Global().Get("genbayesPort"), open: open, gathered: make(chan js.Value, 1)}

@@ -12,6 +12,7 @@ import (
 	"genbayes/internal/graph"
 	"genbayes/internal/graph/graphtest"
 	"genbayes/internal/kernel"
+	"genbayes/internal/target"
 	"genbayes/wasm/internal/machine"
 )
 
@@ -126,6 +127,27 @@ func TestProductsAgree(t *testing.T) {
 		agree(t, "combined row", seed, combined[0], combined[1])
 		agree(t, "row of two", seed, two[0], two[1])
 		agree(t, "dot", seed, dots[0], dots[1])
+	}
+}
+
+func TestGathersAgreeWithPlainGo(t *testing.T) {
+	both := compilers(t)
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 6))
+		width, height := []int{1, target.Lanes}[seed%2], 1+rng.IntN(40)
+		var rows []int32
+		for row := range int32(height) {
+			if rng.IntN(2) == 0 {
+				rows = append(rows, row)
+			}
+		}
+		x, weights := graphtest.Normals(rng, width*height), graphtest.Normals(rng, len(rows))
+		var sums [2][]float64
+		for k, c := range both {
+			sums[k] = slices.Repeat([]float64{7}, width+1)
+			c.Gather(sums[k][:width], x, rows, weights)
+		}
+		agree(t, "gathered column", seed, sums[0], sums[1])
 	}
 }
 
