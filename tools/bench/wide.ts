@@ -1,7 +1,8 @@
 // Models of over 5,000 parameters, each beside a small one of its kind.
 import type { Job } from "genbayes";
 import { drawRows, ringNetwork, wideNetworks } from "../coverage/network-truths.js";
-import { median, processorSeconds, report, slow } from "./lib/measure.js";
+import { caseJob, tableText } from "./lib/cases.js";
+import { busySeconds, median, processorSeconds, repeat, report, slow } from "./lib/measure.js";
 import { fitAlone } from "./lib/metered.js";
 import { symptoms } from "./lib/questionnaires.js";
 import { toCsv, uniforms } from "./lib/tables.js";
@@ -23,17 +24,18 @@ async function timed(what: string, job: Job): Promise<number> {
 
 const network = (model: string, rows: number[][]): Job => ({ model, data: { text: toCsv(rows) }, seed: 1 });
 
-const small: number[] = [];
-for (let run = 0; run < 3; run++) {
-  const began = processorSeconds();
-  await fitAlone(network("ordinal-network", symptoms()));
-  small.push(processorSeconds() - began);
-}
+const smallSeconds = async (job: Job) => median(await repeat(() => busySeconds(() => fitAlone(job)), 3));
+
+const wenchuan = await smallSeconds(network("ordinal-network", symptoms()));
 for (const { model, title, truth } of wideNetworks) {
   const uniform = uniforms(1);
   const seconds = await timed(title, network(model, drawRows(truth(uniform), 2000, uniform)));
-  report(`${title}, beside Wenchuan`, seconds / median(small), "times as long", { atMost: 200 });
+  report(`${title}, beside Wenchuan`, seconds / wenchuan, "times as long", { atMost: 200 });
 }
+
+const genes = await timed("100 genes", { model: "gaussian-network", data: { text: tableText("brca-100") }, seed: 1 });
+const tenGenes = await smallSeconds(caseJob("brca-cmp-dfd"));
+report("100 genes, beside brca-cmp-dfd", genes / tenGenes, "times as long", { atMost: 60 });
 
 if (slow) {
   const uniform = uniforms(2);

@@ -7,16 +7,24 @@ import { caseBands, hasReference } from "../bench/lib/cases.js";
 import { median } from "../bench/lib/measure.js";
 import { personality, symptoms } from "../bench/lib/questionnaires.js";
 import { uniforms } from "../bench/lib/tables.js";
-import { changed, drawRows, likelyEdges, pairs, sparseFit, type Truth, type Uniform } from "./network-truths.js";
+import {
+  changed,
+  drawRows,
+  likelyEdges,
+  pairs,
+  sparseFit,
+  type Truth,
+  type Uniform,
+  wideNetworks,
+} from "./network-truths.js";
 
 interface Setting {
   name: string;
   title: string;
   model: string;
-  /** The answers that the true network is fitted to. */
-  answers: () => number[][];
-  /** The true network's edges, where they aren't to be selected from the answers. */
-  edges?: string[];
+  truth: (engine: Engine, uniform: Uniform) => Truth | Promise<Truth>;
+  /** Fewer than the usual 30, where a fit takes minutes. */
+  datasets?: number;
   /** In each group. */
   rows: number;
   /** The size of the true differences, where there are two groups. */
@@ -37,22 +45,32 @@ function referenceEdges(): string[] | undefined {
   return bands.filter(([, { inclusion }]) => inclusion[0] + inclusion[1] > 1).map(([name]) => name);
 }
 
-const ordinal = { model: "ordinal-network", answers: symptoms, edges: referenceEdges(), rows: 350 };
-const gaussian = { model: "gaussian-network", answers: () => personality(15, 200), rows: 200 };
+/** A truth that is fitted to real answers, with the given edges or else those that the answers suggest. */
+const fittedTo = (model: string, answers: () => number[][], edges?: string[]) => ({
+  model,
+  truth: async (engine: Engine) =>
+    sparseFit(engine, model, answers(), edges ?? (await likelyEdges(engine, model, answers()))),
+});
+
+const ordinal = { ...fittedTo("ordinal-network", symptoms, referenceEdges()), rows: 350 };
+const binary = { ...fittedTo("ordinal-network", () => split(personality(20, 500))), rows: 500 };
+const gaussian = { ...fittedTo("gaussian-network", () => personality(15, 200)), rows: 200 };
 
 const settings: Setting[] = [
   { ...ordinal, name: "ordinal", title: "17 ordinal items", leastPower: hasReference ? 0.7 : undefined },
-  {
-    model: "ordinal-network",
-    name: "binary",
-    title: "20 binary items",
-    answers: () => split(personality(20, 500)),
-    rows: 500,
-  },
+  { ...binary, name: "binary", title: "20 binary items" },
   { ...gaussian, name: "gaussian", title: "15 Gaussian columns" },
   { ...ordinal, name: "ordinal-groups", title: "Differences, 17 ordinal items", difference: 0.3 },
   { ...gaussian, name: "gaussian-groups", title: "Differences, 15 Gaussian columns", difference: 0.2 },
   { ...ordinal, name: "gaps", title: "17 ordinal items, 10% imputed", gaps: true },
+  ...wideNetworks.map(({ name, model, title, truth }) => ({
+    name: `wide-${name}`,
+    model,
+    title,
+    truth: (_: Engine, uniform: Uniform) => truth(uniform),
+    rows: 2000,
+    datasets: 3,
+  })),
 ];
 
 /** The first item is always answered, and those who score above its median skip three times as many of the others. */
@@ -109,9 +127,7 @@ function average(all: Figures[], key: keyof Figures) {
 
 async function measure(engine: Engine, setting: Setting, datasets: number): Promise<Figures[]> {
   const uniform = uniforms(20_250_101);
-  const answers = setting.answers();
-  const edges = setting.edges ?? (await likelyEdges(engine, setting.model, answers));
-  const truth = await sparseFit(engine, setting.model, answers, edges);
+  const truth = await setting.truth(engine, uniform);
   const groups = setting.difference ? [truth, changed(truth, 13, setting.difference, uniform)] : [truth];
   const all: Figures[] = [];
   for (let seed = 1; seed <= datasets; seed++) {
@@ -140,7 +156,7 @@ export const networkSettings = settings.map((setting) => setting.name);
 
 /** Prints the table, and returns a sentence for each figure that misses its target by more than two standard errors. */
 export async function networkCoverage(engine: Engine, options: NetworkOptions = {}): Promise<string[]> {
-  const { datasets = 30, names = networkSettings } = options;
+  const { names = networkSettings } = options;
   const print = (cells: string[]) => console.log(`| ${cells.join(" | ")} |`);
   const header = ["Network", "Rows", ...COLUMNS.map(([, title]) => title)];
   print(header);
@@ -148,7 +164,7 @@ export async function networkCoverage(engine: Engine, options: NetworkOptions = 
   const misses: string[] = [];
   for (const setting of settings.filter(({ name }) => names.includes(name))) {
     const rows = options.rows ?? setting.rows;
-    const all = await measure(engine, { ...setting, rows }, datasets);
+    const all = await measure(engine, { ...setting, rows }, options.datasets ?? setting.datasets ?? 30);
     const cell = (key: keyof Figures) => {
       const { mean, error } = average(all, key);
       return key === "warned"
