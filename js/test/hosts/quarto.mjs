@@ -22,6 +22,8 @@ export function testInQuarto(language, cell, env) {
     await frame.getByRole("img", { name: "Posterior of lambda" }).waitFor();
     const [mean] = (await summary(frame.locator("#demo"))).lambda;
     assert.ok(Math.abs(mean - 22 / 5.1) < 0.1, mean);
-    assert.deepEqual(page.requests, []);
+    // Quarto links RequireJS and jQuery from the head of any page whose Jupyter cells show HTML. The demo may ask for nothing.
+    const quartos = await page.locator("head script[src^=http]").evaluateAll((all) => all.map(({ src }) => src));
+    assert.deepEqual(page.requests.toSorted(), quartos.toSorted());
   });
 }
