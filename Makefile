@@ -11,8 +11,12 @@ FUZZTIME ?= 1m
 # .ci/run sets these, so that its log names every skipped test.
 GO_TEST   ?= go test
 NODE_TEST ?= $(TSX) --test
+# These fit every model of the manual and the gallery, which takes too long for `make test`.
+EXAMPLE_TESTS := js/test/manual.test.mjs site/test/gallery.test.mjs site/test/recipes.test.mjs
+# Most suites leave a core idle. Where make can, it keeps each one's output together.
+TWO_AT_ONCE := --no-print-directory -j2 $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
-.PHONY: build engine hosts run test lint format test-go test-wasm test-js test-site test-package packages browser fuzz bench coverage clean
+.PHONY: build engine hosts run test lint format test-go test-wasm test-js test-site test-examples test-package test-rest packages browser fuzz bench coverage clean
 
 ## build: the npm package, and the site in build/site
 build: engine hosts
@@ -33,7 +37,12 @@ run: build
 	node dist/cli.js serve $(if $(PORT),--port $(PORT))
 
 ## test: the linters, then the Go, WebAssembly, Node and browser tests
-test: lint test-go test-wasm test-js test-site
+test:
+	$(MAKE) $(TWO_AT_ONCE) lint test-site test-go test-js test-wasm
+
+## test-rest: all that `make test` leaves out. Packing rebuilds dist, so nothing runs beside it.
+test-rest: test-package
+	$(MAKE) $(TWO_AT_ONCE) test-python test-r test-examples
 
 lint: engine
 	@unformatted=$$(gofmt -l core internal tools wasm); test -z "$$unformatted" || { echo "Run gofmt on: $$unformatted"; exit 1; }
@@ -56,10 +65,14 @@ test-wasm: $(MODULES)
 	$(WASM) $(GO_TEST) -ldflags=-s=0 -exec "node --import '$(CURDIR)/node_modules/tsx/dist/loader.mjs' '$(CURDIR)/tools/build/run-wasm.ts'" $(PKG) $(ARGS)
 
 test-js: build browser
-	$(NODE_TEST) js/test/*.test.*
+	$(NODE_TEST) $(filter-out $(EXAMPLE_TESTS),$(wildcard js/test/*.test.*))
 
 test-site: build browser
-	$(NODE_TEST) site/test/*.test.mjs
+	$(NODE_TEST) $(filter-out $(EXAMPLE_TESTS),$(wildcard site/test/*.test.mjs))
+
+## test-examples: run the manual's code, demos and recipes, and the gallery
+test-examples: build browser
+	$(NODE_TEST) $(EXAMPLE_TESTS)
 
 ## test-package: install the packed tarball and the git checkout elsewhere, and use them from Node and Vite
 test-package: build browser

@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { createEngine } from "../../dist/node.js";
 import { built, newPage, played, serveSite, summary } from "./harness.mjs";
@@ -169,22 +168,6 @@ test("every built-in model has an example that runs", async (t) => {
 
 const manual = readdirSync(join(built, "manual")).flatMap((file) => (file.endsWith(".html") ? [`manual/${file}`] : []));
 const read = (path) => readFileSync(path, "utf8");
-
-test("every link of the site leads to a page and an anchor that exist", () => {
-  const broken = ["index.html", "gallery.html", ...manual].flatMap((path) =>
-    Array.from(
-      read(join(built, path)).matchAll(/<(?:a|img) [^>]*?(?:href|src)="(?!https:)([^"]*)"/g),
-      (match) => match[1],
-    ).flatMap((href) => {
-      const url = new URL(href, pathToFileURL(join(built, path)));
-      const file = fileURLToPath(url) + (url.pathname.endsWith("/") ? "index.html" : "");
-      const found =
-        existsSync(file) && (!url.hash || read(file).includes(`id="${decodeURIComponent(url.hash.slice(1))}"`));
-      return found ? [] : `${path}: ${href}`;
-    }),
-  );
-  assert.deepEqual(broken, []);
-});
 
 test("every demo of the manual runs", async (t) => {
   const [site, page] = [await serveSite(t), await newPage(t)];

@@ -55,7 +55,7 @@ export async function newPage(t, options = {}, isOurs = () => true) {
     serviceWorkers: "block",
     ...options,
   });
-  context.setDefaultTimeout(45_000);
+  context.setDefaultTimeout(120_000);
   const [faults, requests] = [[], []];
   context.on("weberror", (event) => isOurs(event.error()) && faults.push(event.error().stack || event.error().message));
   context.on("console", (message) => /Content Security Policy/i.test(message.text()) && faults.push(message.text()));

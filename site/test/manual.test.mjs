@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { root } from "../../tools/build/files.ts";
 import { built, newPage, serveFor, serveSite, tab } from "./harness.mjs";
 
@@ -29,6 +30,24 @@ test("every section that the search offers exists", () => {
     addresses.filter(([file, anchor]) => !read(file).includes(`id="${anchor}"`)),
     [],
   );
+});
+
+test("every link of the site leads to a page and an anchor that exist", () => {
+  const read = (path) => readFileSync(path, "utf8");
+  const manual = readdirSync(join(built, "manual")).filter((file) => file.endsWith(".html"));
+  const broken = ["index.html", "gallery.html", ...manual.map((file) => `manual/${file}`)].flatMap((path) =>
+    Array.from(
+      read(join(built, path)).matchAll(/<(?:a|img) [^>]*?(?:href|src)="(?!https:)([^"]*)"/g),
+      (match) => match[1],
+    ).flatMap((href) => {
+      const url = new URL(href, pathToFileURL(join(built, path)));
+      const file = fileURLToPath(url) + (url.pathname.endsWith("/") ? "index.html" : "");
+      const found =
+        existsSync(file) && (!url.hash || read(file).includes(`id="${decodeURIComponent(url.hash.slice(1))}"`));
+      return found ? [] : `${path}: ${href}`;
+    }),
+  );
+  assert.deepEqual(broken, []);
 });
 
 test("one choice of language holds for every group of tabs and every page", async (t) => {

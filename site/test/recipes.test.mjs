@@ -146,9 +146,7 @@ for (const [name, { heading, command, since, files, alsoCheck }] of Object.entri
     await editor(page).press("ControlOrMeta+Home");
     await page.keyboard.type("# spans / fits?\n");
     await page.keyboard.press("ArrowRight");
-    await page.waitForFunction(() => window.results.at(-1)?.job.model.source?.startsWith("# spans / fits?\n"), null, {
-      timeout: 10_000,
-    });
+    await page.waitForFunction(() => window.results.at(-1)?.job.model.source?.startsWith("# spans / fits?\n"));
     assert.equal(page.url(), url);
   });
 }
