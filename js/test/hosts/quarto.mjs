@@ -16,13 +16,14 @@ export function testInQuarto(language, cell, env) {
     const document = `---\ntitle: Host\nembed-resources: true\n---\n\n\`\`\`{${language}}\n${cell}\n\`\`\`\n`;
     const folder = folderOf(t, { "page.qmd": document });
     await execute("quarto", ["render", "page.qmd"], { cwd: folder, env: { ...process.env, ...env } });
-    const page = await newPage(t);
+    // Quarto links RequireJS and jQuery from the head of any page whose Jupyter cells show HTML. Offline, its use of them throws.
+    const page = await newPage(t, {}, (error) => error.message !== "define is not defined");
     await page.goto(pathToFileURL(join(folder, "page.html")).href);
     const frame = page.frameLocator("iframe");
     await frame.getByRole("img", { name: "Posterior of lambda" }).waitFor();
     const [mean] = (await summary(frame.locator("#demo"))).lambda;
     assert.ok(Math.abs(mean - 22 / 5.1) < 0.1, mean);
-    // Quarto links RequireJS and jQuery from the head of any page whose Jupyter cells show HTML. The demo may ask for nothing.
+    // The demo may ask for nothing.
     const quartos = await page.locator("head script[src^=http]").evaluateAll((all) => all.map(({ src }) => src));
     assert.deepEqual(page.requests.toSorted(), quartos.toSorted());
   });

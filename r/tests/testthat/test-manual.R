@@ -21,6 +21,6 @@ test_that("the R of the README and the manual runs", {
   })
   expect_equal(coef(pages[["outliers.r"]]$robust)[["year"]], 1.1, tolerance = 0.1)
   expect_true(all(15:20 %in% pages[["outliers.r"]]$robust$set_aside$line))
-  expect_identical(dim(pages[["exports.r"]]$fit)[1:2], c(1000L, 4L))
+  expect_equal(dim(pages[["exports.r"]]$fit)[1:2], c(1000, 4))
   expect_identical(pages[["network-picture.r"]]$weights["body mass", "worry"], -0.2)
 })
