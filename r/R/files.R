@@ -75,8 +75,9 @@ gb_save <- function(fit, path, title = "A genbayes fit") {
 
 gb_demo <- function(fit, height = 800, title = "A genbayes fit") {
   page <- gb_export(fit, "html", title)
-  # R is very slow to search long text by character. No line break is left to end the block.
-  escapes <- c("&" = "&amp;", "\"" = "&quot;", "\n" = "&#10;")
+  # R is very slow to search long text by character. No line break is left to end the block, nor a tag
+  # for Quarto, which rewrites the tables that it finds.
+  escapes <- c("&" = "&amp;", "\"" = "&quot;", "\n" = "&#10;", "<" = "&lt;")
   for (special in names(escapes)) page <- gsub(special, escapes[[special]], page, fixed = TRUE, useBytes = TRUE)
   Encoding(page) <- "UTF-8"
   frame <- sprintf("<iframe title=\"A Bayesian fit\" width=\"100%%\" height=\"%.0f\" style=\"border: 0\"", height)
