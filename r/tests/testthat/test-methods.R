@@ -94,5 +94,5 @@ test_that("exports hold the draws, and the page holds the engine", {
   engine <- system.file("engine", "genbayes.wasm.gz", package = "genbayes")
   unpacked <- lapply(list(packed, readBin(engine, "raw", file.size(engine))), memDecompress, "gzip")
   expect_true(identical(unpacked[[1]], unpacked[[2]]))
-  expect_true(grepl("srcdoc=\"<!doctype html>[^\"\n]*+\"></iframe>", gb_demo(fit), perl = TRUE, useBytes = TRUE))
+  expect_true(grepl("srcdoc=\"&lt;!doctype html>[^\"<\n]*+\"></iframe>", gb_demo(fit), perl = TRUE, useBytes = TRUE))
 })
