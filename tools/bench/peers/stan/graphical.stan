@@ -4,7 +4,7 @@ data {
   matrix[n, d] x, above_zero, log_x, log_next;
 }
 transformed data {
-  int edges = d * (d - 1) %/% 2;
+  int edges = (d * (d - 1)) %/% 2;
 }
 parameters {
   row_vector[d] a;
