@@ -1,4 +1,5 @@
 // The program for `go test -exec`: runs a Go test binary with the same kernel machine as the engine has.
+// Give --tightened before a program that has been rewritten already.
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
@@ -11,7 +12,8 @@ Object.assign(globalThis, { fs, path });
 createRequire(import.meta.url)(wasmExecPath());
 
 const go = new Go();
-go.argv = process.argv.slice(2);
+const tightened = process.argv[2] === "--tightened";
+go.argv = process.argv.slice(tightened ? 3 : 2);
 // Go has room for only 8 kB of arguments and environment.
 const wanted = Object.entries(process.env).filter(([name]) => /^(GO|GENBAYES|RAPID|PATH$|HOME$)/.test(name));
 go.env = { TMPDIR: tmpdir(), ...Object.fromEntries(wanted) };
@@ -21,5 +23,6 @@ process.on("beforeExit", () => {
   process.exit(1);
 });
 // Tests run on code that is rewritten as the engine's is.
-const program = tighten(fs.readFileSync(go.argv[0]), { debug: true });
+const linked = fs.readFileSync(go.argv[0]);
+const program = tightened ? linked : tighten(linked, { debug: true });
 await go.run(await instantiateGo(go, await WebAssembly.compile(new Uint8Array(program))));

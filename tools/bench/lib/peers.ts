@@ -52,7 +52,7 @@ export function timeLoss(job: Job, params: Params, options: { portable?: boolean
   }
   const { text, ...data } = job.data;
   const order = scratch("order.json", JSON.stringify({ job: { ...job, data }, data: text, params, ...options }));
-  return timing(process.execPath, ["--import", "tsx", "tools/build/run-wasm.ts", stopwatch, order]);
+  return timing(process.execPath, ["--import", "tsx", "tools/build/run-wasm.ts", "--tightened", stopwatch, order]);
 }
 
 /** Times two programs in turn, and throws unless they computed the same thing. */
