@@ -73,10 +73,31 @@ func TestRobustFitsFollowADispersionFormula(t *testing.T) {
 func TestEveryRobustLossListsItsOutliers(t *testing.T) {
 	const head = "data x : real\nparam m ~ normal(0, 10)\n"
 	data := normalTable(80) + "25\n-30\n"
-	for _, rest := range []string{"x ~ normal(m, 1)", "logp = -(x - m)^2 / 2", "noise e ~ normal(0, 1)\ndraw x = m + e"} {
+	for _, rest := range []string{
+		"x ~ normal(m, 1)", "logp = -(x - m)^2 / 2",
+		"noise e ~ normal(0, 1)\ndraw x = m + e", "noise e ~ normal(0, 1)\ndraw x = m + e + e^3 / 20",
+	} {
 		f := regressionOf(t, `"model": `+sourced(head+rest)+`, "loss": {"kind": "robust"}`, data)
 		if !slices.Equal(f.linesSetAside(), []int{82, 83}) {
 			t.Errorf("%q: lines %v were set aside", rest, f.linesSetAside())
 		}
+	}
+}
+
+func TestMMDWeighsTheRowsOfANormalModelExactly(t *testing.T) {
+	const outlier = 7
+	line := 1
+	data := drawnTable("x", 50, func(rng *rand.Rand) []float64 {
+		if line++; line == 2 {
+			return []float64{outlier}
+		}
+		return []float64{rng.NormFloat64()}
+	})
+	f := regressionOf(t, `"model": "normal-location", "loss": {"kind": "mmd", "lengthScale": 1}, `+briefly, data)
+	// A draw less the row has variance 1, and two draws' difference has variance 2.
+	gap := outlier - f.Calibration.Minimiser["theta"]
+	want := math.Exp(-gap*gap/4) * math.Sqrt(3.0/2)
+	if len(f.SetAside) != 1 || !(math.Abs(float64(f.SetAside[0].Weight)/want-1) < 1e-6) {
+		t.Errorf("%v were set aside, not line 2 with the weight %g", f.SetAside, want)
 	}
 }

@@ -79,6 +79,25 @@ func (law normal) bell(g *graph.Graph, scale float64, r []node) node {
 	return g.Mul(height, g.Exp(g.Scale(-0.5, g.Add(squares...))))
 }
 
+// likenesses returns E k(U, U′) and E k(U, x), for a kernel that has a length scale.
+func (law normal) likenesses(m *model.Model, k Kernel) (between, toRow node) {
+	g, r, scale := m.Graph, make([]node, len(m.Data)), 1/(k.LengthScale*k.LengthScale)
+	for j, x := range m.Data {
+		r[j] = g.Scale(1/k.LengthScale, g.Sub(x.Node, law.mean[j]))
+	}
+	return law.bell(g, 2*scale, make([]node, len(r))), law.bell(g, scale, r)
+}
+
+// ClosedLikeness returns E k(U, x) / E k(U, U′) for a kernel that has a length scale, where the graph shows a closed form.
+func ClosedLikeness(m *model.Model, k Kernel) (ratio node, ok bool) {
+	law, ok := asNormal(m)
+	if !ok {
+		return graph.None, false
+	}
+	between, toRow := law.likenesses(m, k)
+	return m.Graph.Div(toRow, between), true
+}
+
 // ClosedKernelScore returns a row's term of NewKernelScore, where the graph shows a closed form.
 func ClosedKernelScore(m *model.Model, k Kernel) (term node, ok bool) {
 	g := m.Graph
@@ -87,11 +106,8 @@ func ClosedKernelScore(m *model.Model, k Kernel) (term node, ok bool) {
 	case !ok:
 		return graph.None, false
 	case k.LengthScale > 0:
-		r, scale := make([]node, len(m.Data)), 1/(k.LengthScale*k.LengthScale)
-		for j, x := range m.Data {
-			r[j] = g.Scale(1/k.LengthScale, g.Sub(x.Node, law.mean[j]))
-		}
-		return g.Sub(law.bell(g, 2*scale, make([]node, len(r))), g.Scale(2, law.bell(g, scale, r))), true
+		between, toRow := law.likenesses(m, k)
+		return g.Sub(between, g.Scale(2, toRow)), true
 	case len(m.Data) == 1 && law.covariance[0][0] != graph.Zero:
 		// E|U − x| is σ (z (2 Φ(z) − 1) + 2 φ(z)), and E|U − U′| is 2σ / √π.
 		sd := g.Apply(graph.Sqrt, law.covariance[0][0])

@@ -67,6 +67,14 @@ func share(part, whole float64) float64 {
 
 // mmdWeights compares a row's likeness to the model's draws, E k(U, x), with that of a draw, E k(U, U′).
 func mmdWeights(s Setup, _ target.Loss, theta []float64) Weighting {
+	if ratio, ok := estimate.ClosedLikeness(s.Model, kernelOf(s)); ok {
+		weights := make([]float64, len(s.Table.Weights))
+		NewSum(s, ratio).Rows(theta, 0, weights)
+		for i, likeness := range weights {
+			weights[i] = share(likeness, 1)
+		}
+		return Weighting{weights, rarity(s)}
+	}
 	var means [2][]float64
 	whole := estimate.NewKernelScore(s.Model, s.Table, kernelOf(s))
 	for k := range means {
