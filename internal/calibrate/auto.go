@@ -49,7 +49,9 @@ func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
 			}
 		}
 		if isLikelihood {
-			return atMode.ordinaryBayes(prior, e.overall), nil
+			o := atMode.ordinaryBayes(prior, e.overall)
+			o.ModeRejected = e.rejects(atMode.Minimum.X, o.Rate)
+			return o, nil
 		}
 	}
 	o, err := e.oneRate(options.Replicates)

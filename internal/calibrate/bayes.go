@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
 
 	"genbayes/internal/fault"
 	"genbayes/internal/problem"
@@ -44,4 +45,15 @@ func (e evidence) ordinaryBayes(prior sparse.Matrix, cause diagnosis) Outcome {
 		o.Warnings = append(o.Warnings, fault.Warn(Doubtful, "The intervals allow for dependent rows only roughly, because %s.", cause))
 	}
 	return o
+}
+
+// rejects reports whether theta is outside Wilks's 95% region for a likelihood at that rate. Unlike the sandwich's sds, the
+// region needs no quadratic loss, so it shows a prior's pull along a curved ridge too.
+func (e evidence) rejects(theta []float64, rate float64) bool {
+	const level = 0.05
+	if theta == nil || !e.hasMinimiser() {
+		return false
+	}
+	rise := rate * (e.Eval(theta, nil) - e.Minimum.Value)
+	return rise > 0 && mathext.GammaIncRegComp(float64(len(theta))/2, rise) < level
 }

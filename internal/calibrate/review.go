@@ -60,7 +60,14 @@ func isGroupEffect(m *model.Model, j int) bool {
 
 func reviewCentres(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marginal) []fault.Warning {
 	names := list(p, func(j int) bool {
-		return o.Covariance != nil && !isSparse(p, j) && math.Abs(posterior[j].Mean-g.Minimum.X[j]) > 2*max(g.Variability.SD(j), posterior[j].SD)
+		if isSparse(p, j) || o.Covariance == nil && !o.ModeRejected {
+			return false
+		}
+		sd := posterior[j].SD
+		if !o.ModeRejected {
+			sd = max(sd, g.Variability.SD(j))
+		}
+		return math.Abs(posterior[j].Mean-g.Minimum.X[j]) > 2*sd
 	})
 	if names == "" {
 		return nil

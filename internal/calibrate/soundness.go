@@ -191,13 +191,21 @@ func (e evidence) checkAtMode() diagnosis {
 		return diagnosis{}
 	}
 	adjusted := e.adjustment.Apply(e.Problem, e.Eval)
-	theta := geometry.Mode(e.Problem, adjusted, 1, e.Minimum.X).X
-	if theta == nil {
+	rise := func(theta []float64) float64 { return adjusted(theta, nil) - adjusted(e.Minimum.X, nil) }
+	typicalRise := float64(len(e.Bounds)) / 2 // that of a draw, from the mode
+	mode := geometry.Mode(e.Problem, adjusted, 1, e.Minimum.X)
+	if mode.X == nil {
 		return diagnosis{}
 	}
-	// A typical draw has an adjusted rise of half the number of parameters.
-	believed := adjusted(theta, nil) - adjusted(e.Minimum.X, nil) + float64(len(theta))/2
-	if !(e.Eval(theta, nil)-e.Minimum.Value < farWorse*believed/e.adjustment.LowestRate) {
+	// A prior that pulls may hold a higher mode of its own.
+	if rise(mode.X) > typicalRise {
+		nearPrior := geometry.Mode(e.Problem, adjusted, 1, e.Starts[0])
+		if nearPrior.X != nil && nearPrior.Value < mode.Value {
+			mode = nearPrior
+		}
+	}
+	believed := rise(mode.X) + typicalRise
+	if !(e.Eval(mode.X, nil)-e.Minimum.Value < farWorse*believed/e.adjustment.LowestRate) {
 		return diagnosis{flaw: priorShift}
 	}
 	return diagnosis{}

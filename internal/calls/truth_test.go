@@ -21,6 +21,9 @@ var (
 	truthSimulated = flag.Bool("simulated", false, "whether its losses are the simulated ones, which are slow without SIMD kernels, or the rest")
 )
 
+// In hardTrials a prior pulls the posterior along a curved ridge: in the last, to a second mode of the adjusted loss.
+var hardTrials = []int{133, 191, 360}
+
 func isSimulated(job, data string) bool {
 	parsed := must(fit.Parse([]byte("{" + job + "}")))
 	m := must(problem.Load(problem.Input{Job: parsed, Data: []byte(data)})).Model
@@ -52,7 +55,15 @@ func TestFitsHoldTheTruthOrSaySo(t *testing.T) {
 	// With 15 rows an interval's tails are Student's, which pass this about once in 5,000 times.
 	const mostSDs = 5
 	notFinite, judged := regexp.MustCompile(`\b(Inf|NaN)\b`), 0
-	for number := *truthFirst; number < *truthFirst+*truthTrials; number++ {
+	var numbers []int
+	for number := range *truthTrials {
+		numbers = append(numbers, *truthFirst+number)
+	}
+	if *truthFirst == 0 && !*truthSimulated {
+		numbers = append(numbers, hardTrials...)
+		slices.Sort(numbers)
+	}
+	for _, number := range slices.Compact(numbers) {
 		t.Run(fmt.Sprint(number), func(t *testing.T) {
 			made, job := numberedTrial(number)
 			t.Log(job, strings.Count(made.data, "\n")-1)

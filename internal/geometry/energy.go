@@ -35,7 +35,7 @@ func Energy(p *problem.Problem, loss target.Func, rate float64) target.Func {
 }
 
 // Mode searches for the mode of prior × exp(−rate × loss) in plain charts. It returns the
-// search's end as parameters, with their Scales, or the zero value if the search failed.
+// search's end as parameters, with their Scales and the energy there, or the zero value if the search failed.
 func Mode(p *problem.Problem, loss target.Func, rate float64, start []float64) minimise.Result {
 	charts, n := PlainCharts(p), len(p.Bounds)
 	budget := 300 + 10*n
@@ -47,7 +47,7 @@ func Mode(p *problem.Problem, loss target.Func, rate float64, start []float64) m
 	if found.Scales == nil {
 		return minimise.Result{}
 	}
-	at := minimise.Result{X: make([]float64, n), Scales: make([]float64, n), Positions: make([]minimise.Position, n)}
+	at := minimise.Result{Value: found.Value, X: make([]float64, n), Scales: make([]float64, n), Positions: make([]minimise.Position, n)}
 	for j, u := range found.X {
 		at.X[j] = charts[j].Constrain(u)
 		at.Scales[j] = math.Abs(charts[j].Slope(at.X[j])) * min(found.Scales[j], 1e3)
