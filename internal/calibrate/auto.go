@@ -50,7 +50,7 @@ func (e evidence) auto(options spec.LearningRate) (Outcome, error) {
 		}
 		if isLikelihood {
 			o := atMode.ordinaryBayes(prior, e.overall)
-			o.ModeRejected = e.rejects(atMode.Minimum.X, o.Rate)
+			o.PriorDecides = e.overall.flaw == priorShift || e.rejects(atMode.Minimum.X, o.Rate)
 			return o, nil
 		}
 	}

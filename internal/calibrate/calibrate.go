@@ -30,8 +30,8 @@ type Outcome struct {
 	Covariance *mat.SymDense
 	// Intended is the covariance that the method aimed at, where that allows for a small sample too.
 	Intended *mat.SymDense
-	// ModeRejected says that a likelihood-ratio test rejects the posterior's mode. Only ordinary Bayes makes the test.
-	ModeRejected bool
+	// PriorDecides says that the prior holds ordinary Bayes far from the minimiser, by a test that doesn't use the sandwich's sds.
+	PriorDecides bool
 	// Unreliable says that the loss itself, and not just the method, does badly on these data.
 	Unreliable bool
 	Warnings   []fault.Warning

@@ -60,11 +60,11 @@ func isGroupEffect(m *model.Model, j int) bool {
 
 func reviewCentres(p *problem.Problem, g geometry.Geometry, o Outcome, posterior []Marginal) []fault.Warning {
 	names := list(p, func(j int) bool {
-		if isSparse(p, j) || o.Covariance == nil && !o.ModeRejected {
+		if isSparse(p, j) || o.Covariance == nil && !o.PriorDecides {
 			return false
 		}
 		sd := posterior[j].SD
-		if !o.ModeRejected {
+		if !o.PriorDecides {
 			sd = max(sd, g.Variability.SD(j))
 		}
 		return math.Abs(posterior[j].Mean-g.Minimum.X[j]) > 2*sd

@@ -21,8 +21,8 @@ var (
 	truthSimulated = flag.Bool("simulated", false, "whether its losses are the simulated ones, which are slow without SIMD kernels, or the rest")
 )
 
-// In hardTrials a prior pulls the posterior along a curved ridge: in the last, to a second mode of the adjusted loss.
-var hardTrials = []int{133, 191, 360}
+// In hardTrials a prior pulls the posterior along a curved ridge: in 360, to a second mode of the adjusted loss.
+var hardTrials = []int{133, 191, 360, 401}
 
 func isSimulated(job, data string) bool {
 	parsed := must(fit.Parse([]byte("{" + job + "}")))
