@@ -18,7 +18,7 @@ import (
 var (
 	truthTrials    = flag.Int("trials", 60, "how many random fits TestFitsHoldTheTruthOrSaySo makes")
 	truthFirst     = flag.Int("first", 0, "the number of its first")
-	truthSimulated = flag.Bool("simulated", false, "whether its losses are the simulated ones, which are slow without SIMD kernels, or the rest")
+	truthSimulated = flag.Bool("simulated", false, "whether its losses are the simulated ones, which take up to minutes each, or the rest")
 )
 
 // In hardTrials a prior pulls the posterior along a curved ridge: in 360, to a second mode of the adjusted loss.
@@ -50,7 +50,7 @@ func excuses(w fault.Warning) bool {
 	return !slices.Contains([]string{"wide-intervals", "loss-changed", "fixed-draws", "low-ess"}, w.Code)
 }
 
-// For a longer run, with SIMD kernels: make test-wasm PKG=./internal/calls ARGS='-run HoldTheTruth -trials 400'
+// For a longer run: go test ./internal/calls -run HoldTheTruth -trials 400 -timeout 30m
 func TestFitsHoldTheTruthOrSaySo(t *testing.T) {
 	// With 15 rows an interval's tails are Student's, which pass this about once in 5,000 times.
 	const mostSDs = 5
