@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"genbayes/internal/fault"
 	"genbayes/internal/problem"
@@ -54,6 +54,6 @@ func (e evidence) rejects(theta []float64, rate float64) bool {
 	if theta == nil || !e.hasMinimiser() {
 		return false
 	}
-	rise := rate * (e.Eval(theta, nil) - e.Minimum.Value)
-	return rise > 0 && mathext.GammaIncRegComp(float64(len(theta))/2, rise) < level
+	deviance := 2 * rate * (e.Eval(theta, nil) - e.Minimum.Value)
+	return deviance > 0 && distuv.ChiSquared{K: float64(len(theta))}.Survival(deviance) < level
 }

@@ -191,20 +191,22 @@ func (e evidence) checkAtMode() diagnosis {
 		return diagnosis{}
 	}
 	adjusted := e.adjustment.Apply(e.Problem, e.Eval)
-	rise := func(theta []float64) float64 { return adjusted(theta, nil) - adjusted(e.Minimum.X, nil) }
-	typicalRise := float64(len(e.Bounds)) / 2 // that of a draw, from the mode
 	mode := geometry.Mode(e.Problem, adjusted, 1, e.Minimum.X)
 	if mode.X == nil {
 		return diagnosis{}
 	}
+	lowest := adjusted(e.Minimum.X, nil)
+	rise := adjusted(mode.X, nil) - lowest
+	typicalRise := float64(len(e.Bounds)) / 2 // that of a draw, from the mode
 	// A prior that pulls may hold a higher mode of its own.
-	if rise(mode.X) > typicalRise {
+	if rise > typicalRise {
 		nearPrior := geometry.Mode(e.Problem, adjusted, 1, e.Starts[0])
 		if nearPrior.X != nil && nearPrior.Value < mode.Value {
 			mode = nearPrior
+			rise = adjusted(mode.X, nil) - lowest
 		}
 	}
-	believed := rise(mode.X) + typicalRise
+	believed := rise + typicalRise
 	if !(e.Eval(mode.X, nil)-e.Minimum.Value < farWorse*believed/e.adjustment.LowestRate) {
 		return diagnosis{flaw: priorShift}
 	}
