@@ -56,7 +56,7 @@ func Fit(ctx context.Context, job Job) (*Result, error) {
 	data := &result.Job.Data
 	data.Text, data.Bytes, data.Table = job.Data.Text, job.Data.Bytes, job.Data.Table
 	fillLists(result.Calibration.Minimisers, reply.Minimisers)
-	chains, draws := result.Job.Sampler.Chains, reply.Draws
+	chains, draws := result.Job.Sampler.Chains, reply.Draws.Values()
 	length := len(draws) / (len(result.Summary) * chains)
 	for _, row := range result.Summary {
 		for range chains {

@@ -86,7 +86,7 @@ func (v validation) scoreFold(index int, _ tasks.Reporter) (found foldScore, err
 	found.Warnings = slices.DeleteFunc(f.Result.Warnings, func(w fault.Warning) bool {
 		return slices.Contains(training.Frame.Warnings, w) || w.Code == "poor-mixing" && mixedForForecasts(f.Result.Summary)
 	})
-	c.Draws = f.Result.Draws[:len(f.Result.Draws)/len(f.Result.Summary)*len(training.Model.Params)]
+	c.Draws = f.Result.Draws.Values()[:f.Result.Draws.Length*len(training.Model.Params)]
 	if found.Scores, err = v.score(c, candidate, fold); err != nil {
 		return found, ofJob(job, err)
 	}

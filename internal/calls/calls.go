@@ -11,14 +11,15 @@ import (
 	"genbayes/internal/fault"
 	"genbayes/internal/fit"
 	"genbayes/internal/model"
+	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 )
 
 // Reply is a call's answer: JSON, and the bulk numbers that are kept out of it.
 type Reply struct {
 	JSON []byte
-	// Draws is laid out by summary row, then chain, then draw.
-	Draws []float64
+	// Draws has a column for each summary row, which goes by chain and then draw. It is nil but for a fit.
+	Draws *problem.Tabulation
 	// Minimisers has the calibration's, whose lists in the JSON are empty. It is laid out in their order.
 	Minimisers []float64
 }

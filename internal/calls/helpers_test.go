@@ -51,7 +51,7 @@ func called[T any](t *testing.T, s *Worker, method, args string, draws []float64
 	if err != nil {
 		t.Fatal(err)
 	}
-	return answer, reply.Draws
+	return answer, reply.Draws.Values()
 }
 
 type fitted struct {

@@ -149,7 +149,7 @@ func (g gappy) complete(order imputation, index int) (c completion, _ error) {
 	if err != nil {
 		return c, err
 	}
-	c.Sampler, c.Draws = f.Result.Job.Sampler, f.Result.Draws
+	c.Sampler, c.Draws = f.Result.Job.Sampler, f.Result.Draws.Values()
 	f.Result.Calibration.Minimisers, f.Result.Sampler.Skeleton = nil, nil
 	c.Result, err = json.Marshal(jobless{Result: f.Result.Result})
 	return c, err

@@ -11,6 +11,7 @@ import (
 
 	"genbayes/internal/fault"
 	"genbayes/internal/posterior"
+	"genbayes/internal/problem"
 	"genbayes/internal/spec"
 )
 
@@ -34,7 +35,8 @@ func (f Fit) pool(fits []completion, ofGaps []fault.Warning, gaps int) (Result, 
 
 	var summariser posterior.Summariser
 	rows, total := len(pooled.Summary), asked.Chains*asked.Draws
-	pooled.Summary, pooled.Draws = make([]spec.SummaryRow, rows), make([]float64, 0, rows*total)
+	pooled.Summary = make([]spec.SummaryRow, rows)
+	values := make([]float64, 0, rows*total)
 	pooled.Sampler.Divergent = dealDivergent(results, len(fits[0].Draws)/rows, asked.Chains, total)
 	for i := range rows {
 		draws := deal(each(fits, func(c completion) []float64 { return c.Draws[i*len(c.Draws)/rows : (i+1)*len(c.Draws)/rows] }), asked.Chains)[:total]
@@ -43,8 +45,9 @@ func (f Fit) pool(fits []completion, ofGaps []fault.Warning, gaps int) (Result, 
 		if own[0].Selection != nil {
 			row.Selection = poolSelections(&summariser, own, f.Problem.Model.Params[f.Problem.Listed()[i]].Inclusion)
 		}
-		pooled.Summary[i], pooled.Draws = row, append(pooled.Draws, draws...)
+		pooled.Summary[i], values = row, append(values, draws...)
 	}
+	pooled.Draws = problem.Tabulated(values, rows)
 	warnings := commonWarnings(each(results, func(r spec.Result) []fault.Warning { return r.Warnings }))
 	pooled.Warnings = slices.Concat(warnings, ofGaps, posterior.Warnings(pooled.Summary, asked.Chains))
 	countCompletions(pooled.Summary, results)

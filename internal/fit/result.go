@@ -15,8 +15,8 @@ import (
 // Result is a finished fit.
 type Result struct {
 	spec.Result
-	// Draws is laid out by summary row, then chain, then draw.
-	Draws []float64
+	// Draws has a column for each summary row, which goes by chain and then draw.
+	Draws *problem.Tabulation
 }
 
 func (f Fit) summarise() Result {
@@ -29,10 +29,10 @@ func (f Fit) summarise() Result {
 	}
 	calibration := f.CalibrationReport()
 	draws := problem.Tabulate(p.Compiler, p.Model, f.Draws.Points)
-	summary := summaryRows(p, draws.Columns(), job.Sampler.Draws, calibration.SandwichSD)
+	summary := summaryRows(p, draws, job.Sampler.Draws, calibration.SandwichSD)
 	addSelection(summary, p.Model, f.Draws.LogOdds, len(f.Draws.LogOdds)/job.Sampler.Chains)
 	warnings := slices.Concat(f.earlyWarnings(), f.Draws.Warnings, posterior.Warnings(summary, job.Sampler.Chains), f.allowForSelection(f.review(summary)))
-	result := Result{Draws: draws.Values, Result: spec.Result{
+	result := Result{Draws: draws, Result: spec.Result{
 		Version: spec.Version, Job: job, LearningRate: calibration.LearningRate, Calibration: calibration, Sampler: f.Draws.Report,
 		Summary: summary, Warnings: warnings, Data: p.Frame.Report, Networks: networks(p.Model), SetAside: f.setAside(), Kernel: p.Compiler.Name(),
 	}}
@@ -55,16 +55,15 @@ func (r Result) inOrder(order []int) Result {
 	if slices.IsSorted(order) {
 		return r
 	}
-	summary, draws, length := slices.Clone(r.Summary), slices.Clone(r.Draws), len(r.Draws)/len(r.Summary)
+	summary := slices.Clone(r.Summary)
 	for to, from := range order {
 		summary[to] = r.Summary[from]
-		copy(draws[to*length:], r.Draws[from*length:][:length])
 	}
-	r.Summary, r.Draws = summary, draws
+	r.Summary, r.Draws = summary, r.Draws.InOrder(order)
 	return r
 }
 
-func summaryRows(p *problem.Problem, columns [][]float64, chainLength int, sandwichSD spec.Params) []spec.SummaryRow {
+func summaryRows(p *problem.Problem, draws *problem.Tabulation, chainLength int, sandwichSD spec.Params) []spec.SummaryRow {
 	var summariser posterior.Summariser
 	scalars := slices.Concat(p.Model.Params, p.Model.Reports)
 	rows := make([]spec.SummaryRow, len(scalars))
@@ -72,7 +71,7 @@ func summaryRows(p *problem.Problem, columns [][]float64, chainLength int, sandw
 		if i%64 == 0 {
 			p.Pool.Report.At("summarise", float64(i)/float64(len(scalars)))
 		}
-		row := summariser.Summarise(slices.Collect(slices.Chunk(columns[i], chainLength)))
+		row := summariser.Summarise(slices.Collect(slices.Chunk(draws.Column(i), chainLength)))
 		row.Name, row.Label, row.Derived, row.SandwichSD = scalar.Name, scalar.Label, i >= len(p.Bounds), spec.Number(sandwichSD[scalar.Name])
 		rows[i] = row
 	}

@@ -76,27 +76,6 @@ func Compile(c *kernel.Compiler, m *model.Model, outputs []graph.Node) func(thet
 	}
 }
 
-// Tabulation holds declared values at some points: a column for each parameter, and then one for each report.
-type Tabulation struct {
-	Values []float64
-	points int
-}
-
-// Tabulate takes one point or more.
-func Tabulate(c *kernel.Compiler, m *model.Model, points [][]float64) Tabulation {
-	outputs := slices.Concat(model.DeclaredNodes(m.Params), model.Nodes(m.Reports))
-	compute, values := Compile(c, m, outputs), make([]float64, len(outputs)*len(points))
-	for i, theta := range points {
-		for j, value := range compute(theta) {
-			values[j*len(points)+i] = value
-		}
-	}
-	return Tabulation{values, len(points)}
-}
-
-// Columns returns views of the columns.
-func (t Tabulation) Columns() [][]float64 { return slices.Collect(slices.Chunk(t.Values, t.points)) }
-
 // MaxDrawnNumbers limits draws × (parameters + reports).
 const MaxDrawnNumbers = 40_000_000
 

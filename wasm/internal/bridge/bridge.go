@@ -95,7 +95,7 @@ func (b *bridge) call(method string, args []byte, draws []float64) {
 	}
 	b.progress.flush()
 	b.send("reply", message{
-		"json": string(reply.JSON), "draws": bytesTo(bytesOf(reply.Draws)), "minimisers": bytesTo(bytesOf(reply.Minimisers)),
+		"json": string(reply.JSON), "draws": columnsTo(reply.Draws), "minimisers": bytesTo(bytesOf(reply.Minimisers)),
 	}, err)
 }
 

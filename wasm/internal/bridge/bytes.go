@@ -5,6 +5,8 @@ package bridge
 import (
 	"syscall/js"
 	"unsafe"
+
+	"genbayes/internal/problem"
 )
 
 var uint8Array = js.Global().Get("Uint8Array")
@@ -30,6 +32,19 @@ func floatsFrom(array js.Value) []float64 {
 func bytesTo(bytes []byte) js.Value {
 	array := uint8Array.New(len(bytes))
 	js.CopyBytesToJS(array, bytes)
+	return array
+}
+
+// columnsTo copies the columns out one after another, so that Go never holds them all. They may be nil.
+func columnsTo(columns *problem.Tabulation) js.Value {
+	if columns == nil {
+		return bytesTo(nil)
+	}
+	size := 8 * columns.Length
+	array := uint8Array.New(columns.Count * size)
+	for j := range columns.Count {
+		js.CopyBytesToJS(array.Call("subarray", j*size), bytesOf(columns.Column(j)))
+	}
 	return array
 }
 

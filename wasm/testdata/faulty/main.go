@@ -11,6 +11,7 @@ import (
 
 	"genbayes/internal/calls"
 	"genbayes/internal/fault"
+	"genbayes/internal/problem"
 	"genbayes/internal/tasks"
 	"genbayes/wasm/internal/bridge"
 )
@@ -68,7 +69,7 @@ func (s *session) Call(_ string, args []byte, draws []float64) (calls.Reply, err
 		tasks[i] = output
 	}
 	text, err := json.Marshal(map[string]any{"worker": worker, "openSessions": openSessions, "tasks": tasks})
-	return calls.Reply{JSON: text, Draws: draws}, err
+	return calls.Reply{JSON: text, Draws: problem.Tabulated(draws, 1)}, err
 }
 
 func (s *session) Task(shared []byte, index int) ([]byte, error) {
