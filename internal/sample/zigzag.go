@@ -22,7 +22,7 @@ import (
 const (
 	zigzagSimulations = 2
 	// By default a proposal uses about this many of the model's draws, or of an exact loss's rows.
-	zigzagBatch = 8
+	zigzagBatch = 64
 	// Past this many proposals for each draw, zig-zag is not chosen unasked, and past the second it refuses.
 	slowEffort, hopelessEffort = 1e4, 1e7
 )

@@ -74,16 +74,6 @@ func newDensityGrid(k int, v estimate.Variable, column []float64, seen []sightin
 
 func (g *densityGrid) count() int { return g.cells }
 
-// set writes the value that is a share of the way through a cell.
-func (g *densityGrid) set(line, row, cell int, share float64) {
-	lo, hi := g.edges[row][cell], g.edges[row][cell+1]
-	if g.whole {
-		g.column[line] = lo + math.Floor(share*(hi-lo))
-	} else {
-		g.column[line] = g.chart.Constrain(lo + share*(hi-lo))
-	}
-}
-
 func (g *densityGrid) measure(row, cell int) float64 {
 	return g.edges[row][cell+1] - g.edges[row][cell]
 }
@@ -103,26 +93,28 @@ func (g *densityGrid) stretch(line int) float64 {
 	return g.chart.Slope(g.column[line])
 }
 
-func (g *densityGrid) draw(f *factor, p *path, ownLine, ownCell int) bool {
-	if f.lines > 1 {
-		f.drawer.Prepare(g.variable, f.uniforms, f.columns, f.lines)
+func (g *densityGrid) drawWithin(f *factor, p *path, cell int) {
+	edges, share := g.edges[f.rowOf[0]], p.source.uniform()
+	if lo, hi := edges[cell], edges[cell+1]; g.whole {
+		g.column[0] = lo + math.Floor(share*(hi-lo))
+	} else {
+		g.column[0] = g.chart.Constrain(lo + share*(hi-lo))
 	}
-	for line, row := range f.rowOf[:f.lines] {
-		cell := ownCell
-		if line == ownLine {
-			g.set(line, row, cell, p.source.uniform())
-		} else {
-			g.column[line] = f.drawer.Draw(g.variable, line, p.rng)
-			edges, position := g.edges[row], g.column[line]
-			if !g.whole {
-				position = g.chart.Unconstrain(position)
-			}
-			if !(position >= edges[0] && position < edges[g.cells]) {
-				return false
-			}
-			cell = firstAbove(edges[1:], position)
+	f.cellOf[0] = f.cellOf[0]*g.cells + cell
+}
+
+func (g *densityGrid) draw(f *factor, p *path, lines, _ int) bool {
+	f.drawer.Prepare(g.variable, f.uniforms, f.columns, lines)
+	for line, row := range f.rowOf[:lines] {
+		g.column[line] = f.drawer.Draw(g.variable, line, p.rng)
+		edges, position := g.edges[row], g.column[line]
+		if !g.whole {
+			position = g.chart.Unconstrain(position)
 		}
-		f.cellOf[line] = f.cellOf[line]*g.cells + cell
+		if !(position >= edges[0] && position < edges[g.cells]) {
+			return false
+		}
+		f.cellOf[line] = f.cellOf[line]*g.cells + firstAbove(edges[1:], position)
 	}
 	return true
 }

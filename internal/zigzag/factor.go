@@ -22,7 +22,7 @@ type factor struct {
 	masses []float64
 	bounds boundsKernel
 
-	// A batch has run lines for each of its rows: all of the term's in turn, or else random ones.
+	// A batch is made of runs of lines, which share a row and a partner. It has all of the term's rows in turn, or else random ones.
 	lines, run int
 	everyRow   bool
 	rows       picker
@@ -61,11 +61,11 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 		}
 	}
 	if f.everyRow = rows >= len(t.Weights); f.everyRow {
-		// Rows that have merged keep the draws that they would have had.
+		repeats := 1
 		if t.Draws > 0 || t.Partners.Inputs != nil {
-			f.run *= rows / len(t.Weights)
+			repeats = rows / len(t.Weights) // rows that have merged keep the draws that they would have had
 		}
-		rows = len(t.Weights)
+		rows = repeats * len(t.Weights)
 	}
 	if float64(rows)*float64(f.run) > mostLines {
 		return nil
@@ -145,77 +145,6 @@ func (f *factor) split(atom int) (row int) {
 		atom, f.chosen[k] = rest, atom-rest*int(f.counts[k])
 	}
 	return atom
-}
-
-// density returns how likely a line's variables were, relative to the measure of their cells.
-func (f *factor) density(line int) float64 {
-	density := f.stores[1][line]
-	for _, grid := range f.grids {
-		if cells, ok := grid.(*densityGrid); ok {
-			density *= cells.stretch(line)
-		}
-	}
-	return density
-}
-
-// switches decides on one proposal. Share picks its atom from the table.
-func (f *factor) switches(p *path, axis int, bounds *table, share float64) bool {
-	p.freeAt(f.uniforms, 0)
-	copy(f.uniforms[len(p.u):], f.sampler.axes[axis])
-	if !f.drawBatch(p, bounds.pick(share, f.masses)) {
-		p.violations++
-		return false
-	}
-	f.slopes.Run(f.lines, f.columns, f.uniforms, f.stores, nil)
-	var rate, bound float64
-	velocity, rowOf, cellOf := p.velocity[axis], f.rowOf[:f.lines], f.cellOf[:f.lines]
-	for line, slope := range f.stores[0][:f.lines] {
-		atom, weight := bounds.atoms[rowOf[line]*f.cells+cellOf[line]], 1.0
-		if f.scored {
-			// The atom's slope is density × the score-function estimate, and the batch sums the estimates.
-			const least = 1e-200
-			density := f.density(line)
-			if slope *= density; density < least {
-				slope, density = 0, least
-			}
-			weight = 1 / density
-		}
-		if f.everyRow {
-			weight *= f.term.Weights[rowOf[line]]
-		}
-		residual, most := velocity*slope-float64(atom.constant), float64(atom.bound)
-		if !(residual <= most) {
-			p.violations++
-		}
-		rate, bound = rate+weight*residual, bound+weight*most
-	}
-	return p.source.uniform()*bound < rate
-}
-
-// drawBatch fills the columns with a batch that holds the atom. It reports false if a draw falls outside every cell.
-func (f *factor) drawBatch(p *path, atom int) bool {
-	own, ownLine := f.split(atom), 0
-	if f.everyRow {
-		ownLine = own * f.run
-	}
-	for first, turn := 0, 0; first < f.lines; first, turn = first+f.run, turn+1 {
-		row := own
-		if f.everyRow {
-			row = turn
-		} else if turn > 0 {
-			row = f.rows.pick(p.source.uniform())
-		}
-		for line := first; line < first+f.run; line++ {
-			f.setRow(f.columns, line, row)
-			f.rowOf[line], f.cellOf[line] = row, 0
-		}
-	}
-	for k, grid := range f.grids {
-		if !grid.draw(f, p, ownLine, f.chosen[k]) {
-			return false
-		}
-	}
-	return true
 }
 
 // picker picks an index in proportion to its weight.

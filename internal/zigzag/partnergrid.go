@@ -13,6 +13,7 @@ type partnerGrid struct {
 	boxOf   []int
 	run     int // lines that share a row
 	rows    picker
+	own     int // the row last drawn within a box
 }
 
 type partnerBox struct {
@@ -88,10 +89,11 @@ func (g *partnerGrid) box(members []int, whole *partnerBox) partnerBox {
 
 func (g *partnerGrid) count() int { return len(g.boxes) }
 
-func (g *partnerGrid) set(line, partner int) {
+func (g *partnerGrid) set(f *factor, line, partner int) {
 	for k, values := range g.table.Columns {
 		g.columns[k][line] = values[partner]
 	}
+	f.cellOf[line] = f.cellOf[line]*len(g.boxes) + g.boxOf[partner]
 }
 
 func (g *partnerGrid) measure(_, cell int) float64 { return g.boxes[cell].share }
@@ -103,19 +105,19 @@ func (g *partnerGrid) ends(out [][]float64, line, _, cell int) {
 	}
 }
 
-func (g *partnerGrid) draw(f *factor, p *path, ownLine, ownCell int) bool {
-	partner, left := 0, 0
-	for line := range f.lines {
-		if b := &g.boxes[ownCell]; line == ownLine {
-			partner = b.members[b.rows.pick(p.source.uniform())]
-		} else if left == 0 {
-			partner = g.rows.pick(p.source.uniform())
+func (g *partnerGrid) drawWithin(f *factor, p *path, cell int) {
+	b := &g.boxes[cell]
+	g.own = b.members[b.rows.pick(p.source.uniform())]
+	g.set(f, 0, g.own)
+}
+
+func (g *partnerGrid) draw(f *factor, p *path, lines, sharing int) bool {
+	partner, next := g.own, min(sharing, g.run-1)
+	for line := range lines {
+		if line == next {
+			partner, next = g.rows.pick(p.source.uniform()), next+g.run
 		}
-		if left--; left < 0 {
-			left = g.run - 1
-		}
-		g.set(line, partner)
-		f.cellOf[line] = f.cellOf[line]*len(g.boxes) + g.boxOf[partner]
+		g.set(f, line, partner)
 	}
 	return true
 }

@@ -16,9 +16,8 @@ import (
 // along an axis is a constant, its slope at a nearby centre, plus a residual. The constants' sum is known,
 // and the prior's term carries it. The residuals are bounded atom by atom over a region.
 //
-// A proposal picks an atom in proportion to its mass × its bound, and fills the rest of a batch at random.
-// Batches then turn up in proportion to their probability × their summed bounds, and accepting
-// with the chance summed residuals / summed bounds gives just the rate of a plain random batch.
+// A proposal picks an atom in proportion to its mass × its bound, fills the rest of a batch at random,
+// and is thinned to just the rate of a plain random batch.
 // That rate doesn't depend on the bounds, so any valid region may supply them. It does depend on
 // the constants, so those must be a function of the position alone, and never of the path's past.
 type subsampling struct {
