@@ -16,10 +16,13 @@ import (
 
 // skewed has a flat prior and the loss Σ weight × (exp(u) − x u), so exp(u) is Gamma(5, 4).
 // The centre and covariance that it gives are wrong, which must cost only time.
-func skewed() Problem {
+func skewed() Problem { return skewedOver([]float64{0, 1, 3}, []float64{1, 2, 1}) }
+
+// skewedOver makes exp(u) Gamma(Σ weight × x, Σ weight).
+func skewedOver(values, weights []float64) Problem {
 	g := graph.New()
 	u, theta, x := g.Input(graph.Param), g.Input(graph.Param), g.Input(graph.Data)
-	table := rowsum.Table{Inputs: []node{x}, Columns: [][]float64{{0, 1, 3}}, Weights: []float64{1, 2, 1}}
+	table := rowsum.Table{Inputs: []node{x}, Columns: [][]float64{values}, Weights: weights}
 	term := estimate.NewTerm(g, table, g.Sub(g.Exp(theta), g.Mul(x, theta)))
 	return Problem{Compiler: kernel.New(nil), Loss: &estimate.Loss{Graph: g, Params: []node{theta}, Terms: []estimate.Term{term}},
 		Rate: 1, Free: []node{u}, Params: []node{u}, Centre: []float64{0.8}, Covariance: []float64{0.1}}
@@ -54,6 +57,27 @@ func TestEveryFormHitsASkewedTargetClosely(t *testing.T) {
 		}
 		if mcmctest.WantMoments(t, chain.Draws, 1.25, math.Sqrt(5)/4); chain.Violations > 0 {
 			t.Errorf("%d rows: %d violations", rows, chain.Violations)
+		}
+	}
+}
+
+func TestBatchesOfSeveralStagesHitTheTarget(t *testing.T) {
+	const rows = 70
+	values, weights := make([]float64, rows), make([]float64, rows)
+	shape, rate := 0.0, 0.0
+	for i := range values {
+		values[i], weights[i] = float64(i*i%11)/3, float64(1+i%4)/40
+		shape, rate = shape+weights[i]*values[i], rate+weights[i]
+	}
+	// Blocks hold 4, 16 and 64 lines, so these batches end in whole blocks and in parts of one.
+	for _, batch := range []int{4, 7, 16, 37, 69, rows} {
+		s, err := Estimated(skewedOver(values, weights), batch, 0)
+		chain := run(t, s, err, 30000)
+		for i, u := range chain.Draws {
+			chain.Draws[i] = math.Exp(u)
+		}
+		if mcmctest.WantMoments(t, chain.Draws, shape/rate, math.Sqrt(shape)/rate); chain.Violations > 0 {
+			t.Errorf("a batch of %d: %d violations", batch, chain.Violations)
 		}
 	}
 }
