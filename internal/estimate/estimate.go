@@ -18,6 +18,8 @@ type Loss struct {
 	Graph  *graph.Graph
 	Params []node
 	Terms  []Term
+	// Joined, where it isn't nil, has the expected gradient of all the terms together.
+	Joined *Term
 	// Jumps says that a draw can jump as the parameters move, so that no gradient of it is unbiased.
 	Jumps bool
 
@@ -35,6 +37,9 @@ type Term struct {
 	Draws int
 	// Partners, if it has inputs, is a table from which Value takes a second row at random.
 	Partners rowsum.Table
+	// Leading counts the first few variables, where those set the gradient's size,
+	// and the others and the row only move a factor that is bounded.
+	Leading int
 
 	// The derivative of Value is Σ seeds[i] × the derivative of roots[i]. Limits are known for the seeds.
 	roots, seeds []node
@@ -121,10 +126,27 @@ func NewKernelScore(m *model.Model, table rowsum.Table, k Kernel) *Loss {
 		}
 		return t
 	}
-	return &Loss{Graph: g, Params: model.Nodes(m.Params), Jumps: first.Jumps, weights: table.Weights, Terms: []Term{
-		term(1, second.Draws, 2, slices.Concat(first.Variables, second.Variables)),
-		term(-2, model.Nodes(m.Data), 1, first.Variables),
-	}}
+	spread := term(1, second.Draws, 2, slices.Concat(first.Variables, second.Variables))
+	l := &Loss{Graph: g, Params: model.Nodes(m.Params), Jumps: first.Jumps, weights: table.Weights,
+		Terms: []Term{spread, term(-2, model.Nodes(m.Data), 1, first.Variables)}}
+	if len(spread.Inputs) == 0 && spread.LogDensity(g) == graph.Zero {
+		l.Joined = joinKernelScore(m, table, k, first, second)
+	}
+	return l
+}
+
+// joinKernelScore takes draws that are differentiated along their paths. U and U′ are exchangeable,
+// so the gradient of E k(U, U′) is twice the part that comes through U, and both terms move with U alone.
+func joinKernelScore(m *model.Model, table rowsum.Table, k Kernel, first, second Simulator) *Term {
+	g := m.Graph
+	spread, fit := k.compare(g, first.Draws, second.Draws), k.compare(g, first.Draws, model.Nodes(m.Data))
+	t := NewTerm(g, table, g.Sub(spread.value, g.Scale(2, fit.value)), slices.Concat(first.Variables, second.Variables)...)
+	t.Draws, t.Leading, t.Limits = 2, len(first.Variables), slices.Concat(spread.limits, fit.limits)
+	t.roots, t.seeds = first.Draws, make([]node, len(first.Draws))
+	for i := range t.seeds {
+		t.seeds[i] = g.Scale(2*k.scale(), g.Sub(spread.slopes[i], fit.slopes[i]))
+	}
+	return &t
 }
 
 // NewBeta returns the β-divergence's loss, whose rows are E p(U)^power − (1 + 1/power) p(x)^power.

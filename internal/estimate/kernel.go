@@ -25,14 +25,19 @@ type comparison struct {
 	limits       []enclose.Limit
 }
 
+// scale is the factor on the gaps.
+func (k Kernel) scale() float64 {
+	if k.LengthScale > 0 {
+		return 1 / k.LengthScale
+	}
+	return 1
+}
+
 func (k Kernel) compare(g *graph.Graph, a, b []node) comparison {
 	c := comparison{gaps: make([]node, len(a)), slopes: make([]node, len(a))}
-	scale, squares := 1.0, make([]node, len(a))
-	if k.LengthScale > 0 {
-		scale = 1 / k.LengthScale
-	}
+	squares := make([]node, len(a))
 	for i := range a {
-		c.gaps[i] = g.Apply(graph.Hold, g.Scale(scale, g.Sub(a[i], b[i])))
+		c.gaps[i] = g.Apply(graph.Hold, g.Scale(k.scale(), g.Sub(a[i], b[i])))
 		squares[i] = g.Square(c.gaps[i])
 	}
 	total := g.Add(squares...)

@@ -110,7 +110,7 @@ func startZigzag(p *problem.Problem, plan Plan) (_ ChainFunc, effort float64, _ 
 				"the gradient was undefined, or a simulated value fell past the cut tails. Look for values at which the model is undefined, and compare with another sampler."))
 		}
 		return chain, withAlternatives(p, err)
-	}, sampler.Effort(), nil
+	}, sampler.Effort, nil
 }
 
 func buildZigzag(p *problem.Problem, plan Plan, sp *geometry.Space) (*zigzag.Sampler, error) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // ballAtoms is the budget of atoms for a term, where there are only a few regions.
@@ -33,6 +34,8 @@ func (b *balls) at(y []float64) *region {
 	}
 	return b.levels[level]
 }
+
+func (*balls) upkeep() float64 { return 0 }
 
 // lattices gives, by the number of parameters, the side of a cube and the budget of atoms for a term.
 // More parameters mean more cubes, so each must be quicker to make.
@@ -79,10 +82,23 @@ func (c *cubes) at(y []float64) *region {
 	return found.region
 }
 
+func (c *cubes) capacity() int {
+	const fewestKept = 8
+	return max(fewestKept, mostCached/c.entries())
+}
+
+// upkeep takes the cache to hold a ball around the centre of a normal posterior.
+func (c *cubes) upkeep() float64 {
+	d, side := float64(len(c.y)), lattices[len(c.y)].side
+	radius := side * math.Pow(float64(c.capacity())*math.Gamma(d/2+1), 1/d) / math.SqrtPi
+	outside, crossings := distuv.ChiSquared{K: d}.Survival(radius*radius), d/side
+	// A cube that is made out there also displaces one that will be missed.
+	return 2 * outside * crossings * c.regionCost()
+}
+
 // makeRoom drops the cube that was visited longest ago, if the cache is full.
 func (c *cubes) makeRoom() {
-	const fewestKept = 8
-	if len(c.known) < max(fewestKept, mostCached/c.entries()) {
+	if len(c.known) < c.capacity() {
 		return
 	}
 	oldest, when := cubeIndex{}, math.MaxInt

@@ -50,7 +50,7 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 		each = max(1, simulations/t.Draws)
 	}
 	partnerRun := 1
-	if rows = min(rows, len(t.RowOf)); rows < len(t.Weights) && boxesRows(s.Loss.Graph, t, budget) {
+	if rows = min(rows, len(t.RowOf)); t.Leading > 0 || rows < len(t.Weights) && boxesRows(s.Loss.Graph, t, budget) {
 		t.Partners, t.Table, partnerRun = t.Table, rowsum.Table{Weights: []float64{t.Observations()}}, each
 	}
 	f.term, f.run, f.rows = t, each, newPicker(t.Weights)

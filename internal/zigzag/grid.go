@@ -27,6 +27,8 @@ type grid interface {
 func (f *factor) makeGrids(atoms, most, partnerRun int) bool {
 	// Fewer cells than this for each row would make bounds too loose, and more gain little.
 	const fewestCells, mostCells = 16, 128
+	// A leading variable gets as many cells as this many others together.
+	const leadingWeight = 3
 	t := f.term
 	rows, own := len(t.Weights), f.columns[len(t.Inputs):]
 	most /= rows
@@ -42,7 +44,11 @@ func (f *factor) makeGrids(atoms, most, partnerRun int) bool {
 	}
 	for k, v := range t.Variables {
 		if v.Quantile != nil {
-			f.grids[k] = newQuantileGrid(f, k, int(min(max(math.Pow(budget, 1/float64(left))+0.01, 1), mostCells)))
+			cells := math.Pow(budget, 1/float64(left))
+			if k < t.Leading {
+				cells = math.Pow(budget, leadingWeight/(float64(left)+(leadingWeight-1)*float64(t.Leading-k)))
+			}
+			f.grids[k] = newQuantileGrid(f, k, int(min(max(cells+0.01, 1), mostCells)))
 			budget, left = budget/float64(f.grids[k].count()), left-1
 		}
 	}

@@ -5,9 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"genbayes/internal/estimate"
-	"genbayes/internal/fault"
 )
 
 // subsampling switches on estimates of the gradient, each from a few rows and a few of the model's draws.
@@ -24,8 +21,6 @@ type subsampling struct {
 	*Sampler
 	factors []*factor
 	atlas   atlas
-	// usual is the total bound in a region where the path spends much of its time.
-	usual float64
 	// A region is wild if its total bound is past this, and small regions made on the way would be cheaper.
 	tolerable float64
 
@@ -42,6 +37,8 @@ type subsampling struct {
 type atlas interface {
 	// at returns the region that holds y.
 	at(y []float64) *region
+	// upkeep returns the cost, in proposals for a unit of time, of making regions again that were dropped.
+	upkeep() float64
 }
 
 // region is a ball or a cube, and each factor's bounds over it.
@@ -63,71 +60,13 @@ func side(axis int, velocity float64) int {
 	return 2 * axis
 }
 
-// Estimated returns a sampler whose proposals each use that many rows, and that many draws for each row.
-func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
-	s, err := newSampler(p)
-	if err != nil {
-		return nil, err
-	}
-	d := len(s.Free)
-	r := &subsampling{Sampler: s, shares: make([]float64, len(s.terms)*d), y: make([]float64, d)}
-	// Pairs of rows with many columns fall into boxes badly, and need more atoms than cubes can afford.
-	budget, paired := ballAtoms, slices.ContainsFunc(s.terms, func(t estimate.Term) bool { return len(t.Partners.Inputs) > 2 })
-	if paired {
-		budget = min(4*ballAtoms, mostEntries/d/2)
-	}
-	cubic := !paired && d < len(lattices) && r.makeFactors(rows, simulations, lattices[d].atoms, 4*lattices[d].atoms)
-	if !cubic && !r.makeFactors(rows, simulations, budget, mostEntries/d) {
-		return nil, fault.New(fault.Limit, "Zig-zag's table of bounds would be too large for this many rows, parameters and random variables.")
-	}
-	for _, f := range r.factors {
-		f.compile(cubic)
-	}
-	if r.atlas = (&balls{subsampling: r}); cubic {
-		r.atlas = &cubes{subsampling: r, known: map[cubeIndex]*cube{}}
-	}
-	for j := range r.y {
-		r.y[j] = 1 // a typical distance
-	}
-	// The first region that is made sets the balls' constants, so it must not depend on any chain.
-	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, regionOverhead+float64(r.entries())/2)
-	if r.usual = r.atlas.at(r.y).total; !(r.usual < r.tolerable) {
-		r.usual = r.tolerable
-	}
-	if !(r.usual < highestRate) {
-		return nil, ErrNoBound
-	}
-	s.rates = r
-	return s, nil
+// regionCost returns the cost, in proposals, of making a region.
+func (r *subsampling) regionCost() float64 {
+	const overhead = 200
+	return overhead + float64(r.entries())/2
 }
 
-// makeFactors aims at a budget of atoms for each term, and reports false if one needs more than the most.
-func (r *subsampling) makeFactors(rows, simulations, budget, most int) bool {
-	r.factors = nil
-	for _, t := range r.terms {
-		f := newFactor(r.Sampler, t, rows, simulations, budget, most)
-		if f == nil {
-			return false
-		}
-		r.factors = append(r.factors, f)
-	}
-	return true
-}
-
-// Effort returns very roughly how many proposals a draw takes. It is 0 for exact gradients.
-func (s *Sampler) Effort() float64 {
-	r, ok := s.rates.(*subsampling)
-	if !ok {
-		return 0
-	}
-	// Switches are commonly one proposal in thirty.
-	return r.usual * spacingFor(r.usual/30/float64(len(s.Free)))
-}
-
-// regionOverhead is the cost, in proposals, of making even the smallest region.
-const regionOverhead = 200
-
-// entries returns the atoms × parameters of a region. Making one costs about as much as half as many proposals.
+// entries returns the atoms × parameters of a region.
 func (r *subsampling) entries() (total int) {
 	for _, f := range r.factors {
 		total += len(f.masses) * len(r.Free)

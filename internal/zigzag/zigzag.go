@@ -44,6 +44,8 @@ type Sampler struct {
 	// axes holds the columns of A, which is lower triangular.
 	axes  [][]float64
 	rates thinner
+	// Effort is roughly the cost of a draw, in proposals. It is 0 for exact gradients.
+	Effort float64
 }
 
 // thinner proposes switches and decides on them.
@@ -140,10 +142,16 @@ func (s *Sampler) align(p *path) {
 	floats.Add(p.u, s.Centre)
 }
 
-func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
-	d := len(u)
-	p := &path{y: slices.Clone(u), u: make([]float64, d), velocity: make([]float64, d), drift: make([]float64, d), source: splitMix(rng.Uint64())}
+// newPath returns a path at y that has no velocity yet.
+func newPath(y []float64, seed uint64) *path {
+	d := len(y)
+	p := &path{y: y, u: make([]float64, d), velocity: make([]float64, d), drift: make([]float64, d), source: splitMix(seed)}
 	p.rng = rand.New(&p.source)
+	return p
+}
+
+func (s *Sampler) start(u []float64, rng *rand.Rand) *path {
+	p := newPath(slices.Clone(u), rng.Uint64())
 	floats.Sub(p.y, s.Centre)
 	for k, axis := range s.axes { // forward substitution
 		p.y[k] /= axis[k]

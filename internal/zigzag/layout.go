@@ -1,0 +1,119 @@
+package zigzag
+
+import (
+	"math"
+	"slices"
+
+	"genbayes/internal/estimate"
+	"genbayes/internal/fault"
+)
+
+// layout is one way to cut a loss into atoms. Every layout is exact, and they differ only in speed.
+type layout struct {
+	terms []estimate.Term // the prior's, then the loss's
+	// coarseness divides the budget of atoms.
+	coarseness int
+	// slowness is the time that a proposal takes, beside the quickest.
+	slowness float64
+}
+
+func (s *Sampler) layouts() []layout {
+	// Proposals read the tables at random, and fine ones outgrow the processor's cache.
+	layouts := []layout{{s.terms, 1, 1.3}, {s.terms, 16, 1}}
+	if s.Loss.Joined != nil {
+		layouts = append(layouts, layout{[]estimate.Term{s.terms[0], *s.Loss.Joined}, 4, 1})
+	}
+	return layouts
+}
+
+// Estimated returns a sampler whose proposals each use that many rows, and that many draws for each row.
+func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
+	s, err := newSampler(p)
+	if err != nil {
+		return nil, err
+	}
+	var best *subsampling
+	for _, l := range s.layouts() {
+		r, failure := newSubsampling(s, l, rows, simulations)
+		if failure != nil {
+			err = failure
+			continue
+		}
+		if effort := l.slowness * r.effort(); best == nil || effort < s.Effort {
+			best, s.Effort = r, effort
+		}
+	}
+	if best == nil {
+		return nil, err
+	}
+	s.rates = best
+	return s, nil
+}
+
+func newSubsampling(s *Sampler, l layout, rows, simulations int) (*subsampling, error) {
+	d := len(s.Free)
+	r := &subsampling{Sampler: s, shares: make([]float64, len(l.terms)*d), y: make([]float64, d)}
+	// makeFactors aims at a budget of atoms for each term, and reports false if one needs more than the most.
+	makeFactors := func(budget, most int) bool {
+		r.factors = nil
+		for _, t := range l.terms {
+			r.factors = append(r.factors, newFactor(s, t, rows, simulations, budget/l.coarseness, most))
+		}
+		return !slices.Contains(r.factors, nil)
+	}
+	// Pairs of rows with many columns fall into boxes badly, and need more atoms than cubes can afford.
+	budget, paired := ballAtoms, slices.ContainsFunc(l.terms, func(t estimate.Term) bool { return len(t.Partners.Inputs) > 2 })
+	if paired {
+		budget = min(4*ballAtoms, mostEntries/d/2)
+	}
+	cubic := !paired && d < len(lattices) && makeFactors(lattices[d].atoms, 4*lattices[d].atoms)
+	if !cubic && !makeFactors(budget, mostEntries/d) {
+		return nil, fault.New(fault.Limit, "Zig-zag's table of bounds would be too large for this many rows, parameters and random variables.")
+	}
+	for _, f := range r.factors {
+		f.compile(cubic)
+	}
+	if r.atlas = (&balls{subsampling: r}); cubic {
+		r.atlas = &cubes{subsampling: r, known: map[cubeIndex]*cube{}}
+	}
+	// The first region that is made sets the balls' constants, so it must not depend on any chain.
+	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, r.regionCost())
+	if !(r.usualBound() < highestRate) {
+		return nil, ErrNoBound
+	}
+	return r, nil
+}
+
+// typical returns a whitened point at a typical distance from the centre.
+func (r *subsampling) typical() []float64 { return slices.Repeat([]float64{1}, len(r.y)) }
+
+// usualBound returns the total bound in a region where the path spends much of its time.
+func (r *subsampling) usualBound() float64 {
+	if total := r.atlas.at(r.typical()).total; total < r.tolerable {
+		return total
+	}
+	return r.tolerable
+}
+
+// effort returns the cost of a draw in proposals, from how many are accepted at a typical point.
+func (r *subsampling) effort() float64 {
+	const trials = 2000
+	d := len(r.y)
+	p, accepted := newPath(r.typical(), 0), 1
+	for _, heading := range []float64{1, -1} {
+		p.velocity = slices.Repeat([]float64{heading}, d)
+		r.align(p)
+		r.reset()
+		rate, _, err := r.bound(p)
+		if err != nil {
+			return math.Inf(1)
+		}
+		for range trials / 2 {
+			if r.propose(p, rate*p.source.uniform()) >= 0 {
+				accepted++
+			}
+		}
+	}
+	switchingRate := r.usualBound() * float64(accepted) / trials / float64(d)
+	return (r.usualBound() + r.atlas.upkeep()) * spacingFor(switchingRate)
+}
