@@ -42,10 +42,10 @@ func (*balls) upkeep() float64 { return 0 }
 var lattices = [...]struct {
 	side  float64
 	atoms int
-}{1: {0.6, 1 << 16}, 2: {1, 1 << 14}, 3: {1.25, 1 << 13}, 4: {1.5, 1 << 12}}
+}{1: {1, 1 << 16}, 2: {1, 1 << 14}, 3: {1.25, 1 << 13}, 4: {1.5, 1 << 12}}
 
-// mostCached limits the atoms × parameters of all the cubes that are kept, to about 50 MB.
-const mostCached = 2_600_000
+// mostCached limits the atoms × parameters of all the cubes that are kept, to about 64 MB.
+const mostCached = 2_000_000
 
 // cubes tile the space, each with constants of its own. Their bounds are far tighter than a ball's,
 // but only a few parameters leave few enough of them. A cube that was dropped is made again the same.

@@ -21,7 +21,7 @@ type proposal struct {
 func (f *factor) switches(p *path, axis int, bounds *table, share float64) bool {
 	p.freeAt(f.uniforms, 0)
 	copy(f.uniforms[len(p.u):], f.sampler.axes[axis])
-	q, row := proposal{p, bounds, p.velocity[axis]}, f.split(bounds.pick(share, f.masses))
+	q, row := proposal{p, bounds, p.velocity[axis]}, f.split(bounds.pick(share))
 	f.placeRow(0, 1, row)
 	for k, grid := range f.grids {
 		grid.drawWithin(f, p, f.chosen[k])

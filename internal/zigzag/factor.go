@@ -21,6 +21,7 @@ type factor struct {
 	// masses holds each atom's rate × row weight × measure.
 	masses []float64
 	bounds boundsKernel
+	shares []float64 // room for making a table's aliases
 
 	// A batch is made of runs of lines, which share a row and a partner. It has all of the term's rows in turn, or else random ones.
 	lines, run int
@@ -54,6 +55,7 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 		t.Partners, t.Table, partnerRun = t.Table, rowsum.Table{Weights: []float64{t.Observations()}}, each
 	}
 	f.term, f.run, f.rows = t, each, newPicker(t.Weights)
+	f.scored = slices.ContainsFunc(t.Variables, func(v estimate.Variable) bool { return v.Quantile == nil })
 	f.byRow = make([]float64, len(t.Weights)*len(t.Columns))
 	for c, column := range t.Columns {
 		for row, value := range column {
@@ -100,11 +102,22 @@ func (f *factor) compile(cubic bool) {
 	g := s.Loss.Graph
 	direction := g.Inputs(graph.Param, len(s.Free))
 	stores := []node{f.slope(direction)}
-	if f.scored = t.LogDensity(g) != graph.Zero; f.scored {
+	if f.scored {
 		stores = append(stores, g.Exp(t.LogDensity(g)))
+	} else {
+		stores = g.Substitute(stores, t.VariableNodes(), quantiles(g, t.Variables))
 	}
 	f.slopes = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: f.inputs(), Uniforms: slices.Concat(s.Free, direction), Stores: g.Substitute(stores, s.Loss.Params, s.Params)})
 	f.compileBounds(cubic)
+}
+
+// quantiles returns the variables' values, as functions of their own nodes taken as uniform numbers.
+func quantiles(g *graph.Graph, variables []estimate.Variable) []node {
+	values := make([]node, len(variables))
+	for k, v := range variables {
+		values[k] = g.Apply(graph.Hold, v.Quantile.Cut(g, v.Node))
+	}
+	return values
 }
 
 // freeVariables returns the term's variables, with their laws written in the free coordinates.

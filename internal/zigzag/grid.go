@@ -141,7 +141,7 @@ func (g *quantileGrid) ends(out [][]float64, line, _, cell int) {
 func (g *quantileGrid) drawWithin(f *factor, p *path, cell int) {
 	g.column[0] = g.edges[cell] + p.source.uniform()*(g.edges[cell+1]-g.edges[cell])
 	f.cellOf[0] = f.cellOf[0]*g.count() + cell
-	f.drawer.Invert(g.variable, g.column[:1])
+	g.invert(f, 1)
 }
 
 func (g *quantileGrid) draw(f *factor, p *path, lines, _ int) bool {
@@ -154,6 +154,13 @@ func (g *quantileGrid) draw(f *factor, p *path, lines, _ int) bool {
 		}
 		column[line], cellOf[line] = u, cellOf[line]*count+cell
 	}
-	f.drawer.Invert(g.variable, column)
+	g.invert(f, lines)
 	return true
+}
+
+// invert turns the uniform numbers into values where another variable's law may need them. Elsewhere the slopes' kernel does.
+func (g *quantileGrid) invert(f *factor, lines int) {
+	if f.scored {
+		f.drawer.Invert(g.variable, g.column[:lines])
+	}
 }

@@ -89,7 +89,7 @@ func (r *subsampling) enclose(centre []float64, radius float64, cube bool, like 
 		}
 		made.tables[i] = f.tabulate(u, radius, constant)
 		for k, t := range made.tables[i] {
-			if made.total += t.total() / 2; k%2 == 0 {
+			if made.total += t.total / 2; k%2 == 0 {
 				sums[k/2] += t.constants
 			}
 		}
@@ -138,7 +138,7 @@ func (r *subsampling) follow(p *path) {
 	r.total, r.switches = 0, p.switches
 	for j, v := range p.velocity {
 		for i, tables := range r.current.tables {
-			share := tables[side(j, v)].total()
+			share := tables[side(j, v)].total
 			r.shares[i*len(p.y)+j] = share
 			r.total += share
 		}
