@@ -82,7 +82,10 @@ func (r *subsampling) enclose(centre []float64, radius float64, cube bool, like 
 	sums := make([]float64, len(centre))
 	for i, f := range slices.Backward(r.factors) {
 		constant := func(_, _ int, atCentre float64) float64 { return atCentre }
-		if like != nil {
+		if f.term.Leading > 0 {
+			// Its other variables' cells are coarse. The constants' sum would be far from the gradient, and the gap would add switches.
+			constant = func(int, int, float64) float64 { return 0 }
+		} else if like != nil {
 			constant = func(axis, atom int, _ float64) float64 { return float64(like.tables[i][2*axis].atoms[atom].constant) }
 		} else if i == 0 {
 			constant = func(axis, _ int, _ float64) float64 { return -sums[axis] / f.masses[0] }
