@@ -16,8 +16,8 @@ async function copulaData() {
 }
 
 /** How many Monte Carlo errors apart two fits are in a parameter's mean and in its sd, whichever is more. */
-function errorsApart(a, b) {
-  const [one, other] = [a.summary[0], b.summary[0]];
+function errorsApart(a, b, index = 0) {
+  const [one, other] = [a.summary[index], b.summary[index]];
   const error = Math.hypot(one.sd / Math.sqrt(one.essBulk), other.sd / Math.sqrt(other.essBulk));
   return Math.max(Math.abs(one.mean - other.mean), Math.abs(one.sd - other.sd)) / error;
 }
@@ -44,6 +44,18 @@ test("g-and-k, with every default, recovers its parameters through 5% outliers",
   for (const { name, mean, sd, essBulk } of result.summary) {
     assert.ok(Math.abs(mean - truth[name]) < 3 * sd && sd < 0.3 * truth[name], `${name} is ${mean} ± ${sd}`);
     assert.ok(essBulk > 400, `${name} has an ESS of ${essBulk}`);
+  }
+});
+
+test("zig-zag runs g-and-k to the end within its bounds, and agrees with NUTS", async () => {
+  const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
+  const job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, learningRate: 1 };
+  const zigzag = await engine.fit({ ...job, loss: { kind: "energy", simulations: 2 }, sampler: { kind: "zigzag" } });
+  const nuts = await engine.fit({ ...job, sampler: { kind: "nuts", draws: 500 } });
+  assert.equal(zigzag.sampler.boundViolations, 0);
+  for (const [j, { name, essBulk }] of zigzag.summary.entries()) {
+    assert.ok(essBulk > 400, `${name} has an ESS of ${essBulk}`);
+    assert.ok(errorsApart(zigzag, nuts, j) < 4.5, `${name} is ${errorsApart(zigzag, nuts, j)} errors apart`);
   }
 });
 

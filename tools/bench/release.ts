@@ -7,7 +7,7 @@ import { createEngine, type Engine, type Job } from "genbayes";
 import { serve } from "../../js/src/cli/serve.js";
 import { launchChromium } from "../build/browser.js";
 import { root } from "../build/files.js";
-import { caseJob } from "./lib/cases.js";
+import { byZigzag, caseJob } from "./lib/cases.js";
 import { coldLoad } from "./lib/cold-load.js";
 import { median, report, seconds } from "./lib/measure.js";
 
@@ -50,7 +50,6 @@ async function compare<T>(sides: [T, T], measure: (side: T, pair: number) => Pro
 async function wholeFits(): Promise<void> {
   const release: { createEngine: typeof createEngine } = await import(pathToFileURL(join(folder, "dist/node.js")).href);
   const engines: [Engine, Engine] = [await createEngine({ workers: 1 }), await release.createEngine({ workers: 1 })];
-  const copula = caseJob("copula-mmd");
   const jobs: Record<string, Job> = {
     "sales-dfd, calibrated by auto": { ...caseJob("sales-dfd"), learningRate: { method: "auto" } },
     "ising-dfd, from 100 resamples": {
@@ -60,14 +59,16 @@ async function wholeFits(): Promise<void> {
     "brca-cmp-dfd": caseJob("brca-cmp-dfd"),
     "sachs-ksd": caseJob("sachs-ksd"),
     "poisson-beta": caseJob("poisson-beta"),
-    "copula-mmd, by zig-zag": { ...copula, loss: { ...copula.loss, simulations: 2 }, sampler: { kind: "zigzag" } },
   };
-  for (const [what, job] of Object.entries(jobs)) {
+  const timeBeside = async (what: string, job: Job, atMost: number) => {
     // A fit's work depends on its draws, so each pair has a seed of its own.
     const fit = (engine: Engine, pair: number) => seconds(() => engine.fit({ ...job, seed: 1 + pair }));
     const { released, ratios } = await compare(engines, fit, FITS);
-    report(`${what}, beside the release's ${released} s`, ratios, "times as long", { atMost: 1.05 });
-  }
+    report(`${what}, beside the release's ${released} s`, ratios, "times as long", { atMost });
+  };
+  for (const [what, job] of Object.entries(jobs)) await timeBeside(what, job, 1.05);
+  for (const name of ["copula-mmd", "regression-mmd"])
+    await timeBeside(`${name}, by zig-zag`, byZigzag(caseJob(name)), 0.333);
   await Promise.all(engines.map((engine) => engine.close()));
 }
 

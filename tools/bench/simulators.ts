@@ -1,6 +1,6 @@
 // Zig-zag with 2 simulations, beside block pseudo-marginal at the fewest simulations that are as accurate.
 import { createEngine, type Job, type Result } from "genbayes";
-import { caseJob } from "./lib/cases.js";
+import { byZigzag, caseJob } from "./lib/cases.js";
 import { report, slow } from "./lib/measure.js";
 
 /** Effective draws a second from the C++ of the paper's authors, on copula-mmd and a machine like the one in the docs. */
@@ -22,20 +22,41 @@ function accurate(result: Result, exact: Result): boolean {
   });
 }
 
+async function exactZigzag(name: string, job: Job, exact: Result): Promise<Result> {
+  const zigzag = await engine.fit(byZigzag(job));
+  if (!accurate(zigzag, exact) || zigzag.sampler.boundViolations) throw new Error(`Zig-zag is not exact on ${name}.`);
+  return zigzag;
+}
+
+async function gAndK(): Promise<void> {
+  const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
+  const job: Job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, learningRate: 1 };
+  const exact = await engine.fit({ ...job, sampler: { kind: "nuts" } });
+  const ratios: number[] = [];
+  for (const seed of [1, 2, 3]) {
+    const copula = await engine.fit(byZigzag({ ...caseJob("copula-mmd"), seed }));
+    const zigzag = await exactZigzag("g-and-k", { ...job, seed }, exact);
+    ratios.push(zigzag.seconds / copula.seconds);
+    report(`g-and-k, zig-zag's whole fit, with ${Math.round(lowestESS(zigzag))} effective draws`, zigzag.seconds, "s");
+  }
+  report("g-and-k, by zig-zag", ratios, "times the copula's time", { atMost: 10 });
+}
+
 for (const name of ["copula-mmd", "regression-mmd", "poisson-beta"]) {
   const job = caseJob(name);
-  const simulated = (simulations: number, sampler: Job["sampler"]) =>
-    engine.fit({ ...job, loss: { ...job.loss, simulations }, sampler });
   const exact = await engine.fit({ ...job, sampler: { draws: 4000 } });
-  const zigzag = await simulated(2, { kind: "zigzag" });
-  if (!accurate(zigzag, exact) || zigzag.sampler.boundViolations) throw new Error(`Zig-zag is not exact on ${name}.`);
+  const zigzag = await exactZigzag(name, job, exact);
   const target = name === "copula-mmd" ? { atLeast: Math.round(50 * AUTHORS) } : undefined;
   report(`${name}, zig-zag with 2 simulations`, speed(zigzag), "effective draws a second", target);
   report(`${name}, zig-zag's whole fit`, zigzag.seconds, "s", { atMost: 60 });
   report(`${name}, zig-zag's proposals accepted`, 100 * (zigzag.sampler.acceptance ?? Number.NaN), "%");
 
   for (const simulations of LADDER) {
-    const pseudo = await simulated(simulations, { kind: "pseudo-marginal", warmup: 200, draws: 500 });
+    const pseudo = await engine.fit({
+      ...job,
+      loss: { ...job.loss, simulations },
+      sampler: { kind: "pseudo-marginal", warmup: 200, draws: 500 },
+    });
     const what = `${name}, block pseudo-marginal with ${simulations} simulations`;
     if (accurate(pseudo, exact)) {
       report(`${what}, the fewest that are as accurate`, speed(pseudo), "effective draws a second");
@@ -48,4 +69,5 @@ for (const name of ["copula-mmd", "regression-mmd", "poisson-beta"]) {
     }
   }
 }
+await gAndK();
 await engine.close();

@@ -33,3 +33,8 @@ export function caseJob(name: string): Job {
   const beside = (file: string) => read(join(dirname(name), file));
   return { ...job, model: { source: beside(job.model.path) }, data: { ...data, text: beside(path) } };
 }
+
+/** The job as zig-zag takes it, with 2 simulations. */
+export function byZigzag(job: Job): Job {
+  return { ...job, loss: { ...job.loss, simulations: 2 }, sampler: { kind: "zigzag" } };
+}
