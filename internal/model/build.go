@@ -67,7 +67,9 @@ type builder struct {
 	coordinates    graph.Map[int] // from a node to its place in the data
 	described      []bool         // by ~ or draw
 	usesLaterState bool
-	previous       []int // the indices of the last parameter of the statement in hand
+	// underStates holds the nodes that ~ statements have used so far.
+	underStates graph.Map[struct{}]
+	previous    []int // the indices of the last parameter of the statement in hand
 }
 
 func (b *builder) run() (m *Model, err error) {

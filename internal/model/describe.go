@@ -83,8 +83,12 @@ func (b *builder) state(st lang.Statement, j int) {
 	if slices.ContainsFunc(x.Distribution.Args, func(arg graph.Node) bool { return b.g.Deps(arg)&graph.Noise != 0 }) {
 		st.Family.Fail(fault.Model, noiseOutsideDraw)
 	}
-	for _, k := range b.dataUnder(x.Distribution.Args...) {
-		b.usesLaterState = b.usesLaterState || !b.described[k]
+	// Each step of a series uses all the earlier ones, so what has been looked at is passed over.
+	for _, n := range b.g.Order(x.Distribution.Args, b.underStates.Has) {
+		if k, isData := b.coordinates.Get(n); isData && !b.described[k] {
+			b.usesLaterState = true
+		}
+		b.underStates.Set(n, struct{}{})
 	}
 	if kept := intersection(x.Domain, x.Distribution.Bounds(b.g)); kept.Lo > kept.Hi || kept.Lo == kept.Hi && !kept.Discrete() {
 		st.Family.Fail(fault.Model, "this distribution has no mass in %s's domain, %s.", x.Name, x.Domain)

@@ -1,6 +1,10 @@
 package simd
 
-import "math"
+import (
+	"math"
+
+	"genbayes/internal/graph"
+)
 
 const (
 	signBit = 1 << 63
@@ -74,6 +78,24 @@ func (p *program) log(x value) value {
 
 	special := p.choose(p.equals(x, 0), p.num(math.Inf(-1)), p.binary(vOr, x, p.below(x, 0))) // all ones is a NaN
 	return p.choose(p.binary(vAnd, p.binary(vLt, p.num(0), x), p.below(x, math.Inf(1))), result, special)
+}
+
+// mostFactors keeps a product of mantissas in range, even if all are of subnormal numbers.
+const mostFactors = 16
+
+// logOfProduct returns the sum of the factors' logarithms. It multiplies their mantissas and adds their exponents, so nothing overflows.
+func (p *program) logOfProduct(factors []value) value {
+	const exponentBits = 0x7ff << 52
+	product, exponents, lowest := p.num(1), p.num(0x1p52), p.num(0)
+	for _, x := range factors {
+		power := p.binary(vPmin, p.binary(vAnd, x, p.bits(exponentBits)), p.num(0x1p1022))
+		product = p.mul(product, p.mul(x, p.binary(vIntSub, p.bits(2*1023<<52), power)))
+		exponents = p.binary(vIntAdd, exponents, p.shift(vShr, power, 52))
+		lowest = p.binary(vPmin, lowest, x)
+	}
+	k := p.plus(exponents, -(0x1p52 + 1023*float64(len(factors))))
+	total := p.add(p.add(p.times(k, ln2High), p.elementary(helper{op: graph.Log}, product, product)), p.times(k, ln2Low))
+	return p.binary(vOr, total, p.below(lowest, 0)) // all ones is a NaN
 }
 
 // log1p adds to log(1 + x) what the rounding of 1 + x lost.

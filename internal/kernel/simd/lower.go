@@ -1,12 +1,19 @@
 package simd
 
-import "genbayes/internal/graph"
+import (
+	"maps"
+	"slices"
+
+	"genbayes/internal/graph"
+)
 
 // lowering turns a graph's nodes into a program's values.
 type lowering struct {
 	*program
 	g      *graph.Graph
 	values graph.Map[value]
+	// logged holds the argument of each logarithm that was lowered here.
+	logged graph.Map[value]
 	// outside supplies a node that was not lowered here: an input, or one computed earlier.
 	outside func(graph.Node) value
 }
@@ -60,6 +67,9 @@ func (l *lowering) lower(n graph.Node) {
 		}
 	default:
 		v = l.elementary(helper{op, int(l.g.Value(n))}, l.of(args[0]), l.of(args[len(args)-1]))
+		if op == graph.Log {
+			l.logged.Set(n, l.of(args[0]))
+		}
 	}
 	l.values.Set(n, v)
 }
@@ -78,16 +88,16 @@ func (l *lowering) sum(n graph.Node) value {
 	if offset := l.g.Value(n); offset != 0 {
 		total = l.num(offset)
 	}
-	scales := l.g.Scales(n)
+	terms := l.terms(n)
 	// Terms with a factor of -1 come last, so that there is something to subtract them from.
 	for _, subtracting := range [...]bool{false, true} {
-		for i, arg := range l.g.Args(n) {
-			if subtracting != (scales[i] == -1) {
+		for _, t := range terms {
+			if subtracting != (t.scale == -1) {
 				continue
 			}
-			term := l.of(arg)
-			if scales[i] != 1 && !subtracting {
-				term = l.times(term, scales[i])
+			term := t.value
+			if t.scale != 1 && !subtracting {
+				term = l.times(term, t.scale)
 			}
 			switch {
 			case total == absent && subtracting:
@@ -102,6 +112,37 @@ func (l *lowering) sum(n graph.Node) value {
 		}
 	}
 	return total
+}
+
+type scaled struct {
+	scale float64
+	value value
+}
+
+// terms lists a sum's terms. Many logarithms with one factor, as the steps of a series give, become a few logarithms of products.
+func (l *lowering) terms(sum graph.Node) (terms []scaled) {
+	const fewestLogs = 8
+	args, scales := l.g.Args(sum), l.g.Scales(sum)
+	logs := map[float64][]value{}
+	isLog := func(n graph.Node) bool { return l.logged.Has(n) && l.code[l.logged.At(n)].varies }
+	for i, arg := range args {
+		if isLog(arg) {
+			logs[scales[i]] = append(logs[scales[i]], l.logged.At(arg))
+		}
+	}
+	for i, arg := range args {
+		if !isLog(arg) || len(logs[scales[i]]) < fewestLogs {
+			terms = append(terms, scaled{scales[i], l.of(arg)})
+		}
+	}
+	for _, scale := range slices.Sorted(maps.Keys(logs)) {
+		if len(logs[scale]) >= fewestLogs {
+			for factors := range slices.Chunk(logs[scale], mostFactors) {
+				terms = append(terms, scaled{scale, l.logOfProduct(factors)})
+			}
+		}
+	}
+	return terms
 }
 
 // helper names an elementary function. Order is a polygamma's.

@@ -89,6 +89,31 @@ func TestALoopInStagesMayOverwriteItsColumn(t *testing.T) {
 	}
 }
 
+func TestManyLogarithmsAddUpAtEverySize(t *testing.T) {
+	const count, rows = 37, 400
+	g, rng := graph.New(), rand.New(rand.NewPCG(1, 7))
+	x, logs := g.Inputs(graph.Data, count), make([]graph.Node, count)
+	for i := range logs {
+		logs[i] = g.Scale([]float64{-0.5, -0.5, -0.5, 2}[i%4], g.Log(x[i]))
+	}
+	columns, edges := randomColumns(rng, count, rows), append([]float64{-1, math.Copysign(0, -1), math.MaxFloat64}, nonFinite...)
+	want := make([]float64, rows)
+	for row := range want {
+		for i, column := range columns {
+			// Some rows are all subnormal, and some have a few numbers at the edges.
+			exponent := []int{0, rng.IntN(2000) - 1000, -1070, 1020}[row%4]
+			if column[row] = math.Ldexp(1+rng.Float64(), exponent); row%3 == 0 && rng.IntN(count) < 2 {
+				column[row] = edges[rng.IntN(len(edges))]
+			}
+			mantissa, power := math.Frexp(column[row])
+			want[row] += []float64{-0.5, -0.5, -0.5, 2}[i%4] * (math.Log(mantissa) + float64(power)*math.Ln2)
+		}
+	}
+	got := kernel.NewColumns(1, rows)
+	compilers(t)[0].Loop(kernel.LoopSpec{Graph: g, Columns: x, Stores: []graph.Node{g.Add(logs...)}}).Run(rows, columns, nil, got, nil)
+	agree(t, "row", 1, got[0], want)
+}
+
 func TestRandomTapesAgree(t *testing.T) {
 	both := compilers(t)
 	for seed := range uint64(100) {
