@@ -16,7 +16,7 @@ const lowestEss = ({ summary }: Run) => Math.min(...summary.map((row) => row.ess
 const rate = (run: Run) => lowestEss(run) / run.seconds;
 
 /** Fits until so much processor time has gone. The browser optimises the engine during the first fits, so the later half counts. */
-async function ownRuns(job: Job, seconds = 2) {
+async function ownRuns(job: Job, seconds = 5) {
   const runs = [];
   for (let spent = 0; spent < seconds || runs.length < 2; ) {
     const began = processorSeconds();
