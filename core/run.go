@@ -100,7 +100,9 @@ func (r *run) on(w *worker, work func(*calls.Worker) error) (err error) {
 	}()
 	r.checkStopped(tasks.Progress{})
 	if w.session == nil {
-		spread := func(_ string, shared []byte, tasks int) ([][]byte, error) { return r.spread(w, shared, tasks) }
+		spread := func(_ string, shared []byte, pieces int) (func(int) []byte, error) {
+			return r.spread(w, shared, pieces)
+		}
 		if w.session, err = calls.Open(r.job, r.data, calls.Host{Progress: r.checkStopped, Spread: spread}); err != nil {
 			return err
 		}
@@ -114,22 +116,22 @@ func (r *run) checkStopped(tasks.Progress) {
 	}
 }
 
-func (r *run) spread(from *worker, shared []byte, tasks int) ([][]byte, error) {
-	outputs, errs := make([][]byte, tasks), make([]error, tasks)
+func (r *run) spread(from *worker, shared []byte, pieces int) (func(int) []byte, error) {
+	outputs, errs := make([][]byte, pieces), make([]error, pieces)
 	var next atomic.Int64
 	work := func(w *worker) {
-		for index := int(next.Add(1) - 1); index < tasks; index = int(next.Add(1) - 1) {
+		for index := int(next.Add(1) - 1); index < pieces; index = int(next.Add(1) - 1) {
 			errs[index] = r.on(w, func(s *calls.Worker) (err error) {
 				outputs[index], err = s.Task(shared, index)
 				return err
 			})
 			if errs[index] != nil {
-				next.Store(int64(tasks))
+				next.Store(int64(pieces))
 			}
 		}
 	}
 	var helpers sync.WaitGroup
-	for i := 1; i < min(len(r.workers), tasks); i++ {
+	for i := 1; i < min(len(r.workers), pieces); i++ {
 		helpers.Go(func() { work(&r.workers[i]) })
 	}
 	work(from)
@@ -139,7 +141,7 @@ func (r *run) spread(from *worker, shared []byte, tasks int) ([][]byte, error) {
 			return nil, err
 		}
 	}
-	return outputs, nil
+	return tasks.Fetching(outputs), nil
 }
 
 func (r *run) close() {

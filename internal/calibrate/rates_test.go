@@ -82,13 +82,13 @@ func TestBatchesGiveTheSameAnswerInAnyOrder(t *testing.T) {
 		tasks.Handle(Coverage, func(problem.Recipe) (*problem.Problem, error) { return build().Problem, nil }),
 	}
 	shared := 0
-	spread.Pool.Spread = func(_ string, message []byte, pieces int) (outputs [][]byte, err error) {
-		outputs = make([][]byte, pieces)
+	spread.Pool.Spread = func(_ string, message []byte, pieces int) (_ func(int) []byte, err error) {
+		outputs := make([][]byte, pieces)
 		for index := pieces - 1; index >= 0 && err == nil; index-- {
 			outputs[index], err = new(tasks.Pool).Serve(handlers, message, index)
 			shared++
 		}
-		return outputs, err
+		return tasks.Fetching(outputs), err
 	}
 	for _, kind := range []Kind{bootstrap(), coverage()} {
 		if shared = 0; !reflect.DeepEqual(must(build().by(kind, 70)), must(spread.by(kind, 70))) || shared == 0 {

@@ -10,6 +10,7 @@ import (
 
 	"genbayes/internal/fault"
 	"genbayes/internal/spec"
+	"genbayes/internal/tasks"
 )
 
 // sourced writes a model's text as a job's model.
@@ -88,11 +89,12 @@ func must[T any](value T, err error) T {
 
 // elsewhere returns a host that gives every shared piece to a fresh worker, the last piece first, and notes the phases.
 func elsewhere(t *testing.T, job, data string, phases *[]string) Host {
-	return Host{Spread: func(phase string, message []byte, pieces int) (outputs [][]byte, err error) {
-		*phases, outputs = append(*phases, phase), make([][]byte, pieces)
+	return Host{Spread: func(phase string, message []byte, pieces int) (_ func(int) []byte, err error) {
+		*phases = append(*phases, phase)
+		outputs := make([][]byte, pieces)
 		for index := pieces - 1; index >= 0 && err == nil; index-- {
 			outputs[index], err = opened(t, job, data, Host{}).Task(message, index)
 		}
-		return outputs, err
+		return tasks.Fetching(outputs), err
 	}}
 }

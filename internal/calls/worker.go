@@ -21,7 +21,7 @@ type Host struct {
 	// Progress is given a shared task's fractions piece by piece, and the host averages them.
 	Progress tasks.Reporter
 	// Spread has each piece run by Task, on this worker or on others opened on the same job. See tasks.Pool.
-	Spread func(phase string, message []byte, pieces int) ([][]byte, error)
+	Spread tasks.Spread
 }
 
 // Worker has one job open.

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 	"reflect"
-	"slices"
 )
 
 // The encoding carries plain values between workers of one build, bit for bit, and is never stored.
@@ -16,7 +15,33 @@ var (
 )
 
 // encode takes numbers, strings and bools, and pointers, slices and structs of them. Every field must be exported.
-func encode(value any) []byte { return appendValue(nil, reflect.ValueOf(value)) }
+func encode(value any) []byte {
+	v := reflect.ValueOf(value)
+	return appendValue(make([]byte, 0, mostBytes(v)), v)
+}
+
+// mostBytes bounds the size of a value's encoding, so that a large one is never copied to grow.
+func mostBytes(v reflect.Value) int {
+	const header = 9
+	size := header
+	switch kind := v.Kind(); {
+	case kind == reflect.String || v.Type().AssignableTo(bytesType):
+		size += v.Len()
+	case v.Type().AssignableTo(floatsType):
+		size += 8 * v.Len()
+	case kind == reflect.Pointer && !v.IsNil():
+		size += mostBytes(v.Elem())
+	case kind == reflect.Struct:
+		for i := range v.NumField() {
+			size += mostBytes(v.Field(i))
+		}
+	case kind == reflect.Slice:
+		for i := range v.Len() {
+			size += mostBytes(v.Index(i))
+		}
+	}
+	return size
+}
 
 func appendWord(data []byte, word uint64) []byte { return binary.LittleEndian.AppendUint64(data, word) }
 
@@ -59,7 +84,6 @@ func appendElements(data []byte, v reflect.Value) []byte {
 	case v.Type().AssignableTo(bytesType):
 		return append(data, v.Bytes()...)
 	case v.Type().AssignableTo(floatsType):
-		data = slices.Grow(data, 8*v.Len())
 		for _, x := range v.Convert(floatsType).Interface().([]float64) {
 			data = appendWord(data, math.Float64bits(x))
 		}

@@ -34,21 +34,33 @@ type Size struct {
 // WorthSharing is the cost, about a tenth of a second, below which starting other workers takes longer than it saves.
 const WorthSharing = 2e9
 
+// Spread has each piece done by Serve, on this pool or on another worker's. Every piece gets the same message.
+// It returns a function that fetches a piece's output, so that only one is held encoded, or else the first piece's error.
+type Spread func(phase string, message []byte, pieces int) (fetch func(index int) []byte, err error)
+
+// Fetching returns what a Spread returns, for outputs that are all at hand.
+func Fetching(outputs [][]byte) func(index int) []byte {
+	return func(index int) (output []byte) {
+		output, outputs[index] = outputs[index], nil
+		return output
+	}
+}
+
 // Pool is the workers of one call, as one of them sees it. The zero value works alone and in silence.
 type Pool struct {
 	Report Reporter
-	// Spread has each piece done by Serve, on this pool or on another worker's, and returns the outputs
-	// in order, or the first piece's error. Every piece gets the same message.
-	Spread func(phase string, message []byte, pieces int) ([][]byte, error)
+	Spread Spread
 
 	// The latest message, and the work that was started for it.
 	message []byte
 	piece   Piece[[]byte]
 }
 
-type envelope struct {
-	Task          string
-	Recipe, Order []byte
+// envelope is a message to other workers. The task comes first, since it tells the types of the rest.
+type envelope[Order any] struct {
+	Task   string
+	Recipe []byte
+	Order  Order
 }
 
 // Started returns the task for a worker that has already readied itself for the order.
@@ -74,14 +86,14 @@ func (t Task[C, Order, Output]) Run(pool *Pool, context C, order Order, size Siz
 		}
 		return outputs, nil
 	}
-	pool.message, pool.piece = encode(envelope{t.Name, encode(context.Recipe()), encode(order)}), encoding(piece)
-	encoded, err := pool.Spread(size.Phase, pool.message, size.Pieces)
+	pool.message, pool.piece = encode(envelope[Order]{t.Name, encode(context.Recipe()), order}), encoding(piece)
+	fetch, err := pool.Spread(size.Phase, pool.message, size.Pieces)
+	pool.message, pool.piece = nil, nil
 	if err != nil {
 		return nil, err
 	}
 	for index := range outputs {
-		outputs[index] = decode[Output](encoded[index])
-		encoded[index] = nil // the draws of a large fit shouldn't be held twice
+		outputs[index] = decode[Output](fetch(index))
 	}
 	return outputs, nil
 }
@@ -99,17 +111,18 @@ func encoding[Output any](piece Piece[Output]) Piece[[]byte] {
 // Handler starts a task that another worker has shared.
 type Handler struct {
 	task  string
-	start func(envelope) (Piece[[]byte], error)
+	start func(message []byte) (Piece[[]byte], error)
 }
 
 // Handle pairs a task with the function that builds its context from a recipe.
 func Handle[Recipe any, C Context, Order, Output any](t Task[C, Order, Output], build func(Recipe) (C, error)) Handler {
-	return Handler{t.Name, func(e envelope) (Piece[[]byte], error) {
+	return Handler{t.Name, func(message []byte) (Piece[[]byte], error) {
+		e := decode[envelope[Order]](message)
 		context, err := build(decode[Recipe](e.Recipe))
 		if err != nil {
 			return nil, err
 		}
-		piece, err := t.Start(context, decode[Order](e.Order))
+		piece, err := t.Start(context, e.Order)
 		return encoding(piece), err
 	}}
 }
@@ -117,12 +130,12 @@ func Handle[Recipe any, C Context, Order, Output any](t Task[C, Order, Output], 
 // Serve does one piece of a task that was given to Spread. Pieces of one message share one start.
 func (p *Pool) Serve(handlers []Handler, message []byte, index int) ([]byte, error) {
 	if !bytes.Equal(message, p.message) {
-		e := decode[envelope](message)
-		at := slices.IndexFunc(handlers, func(h Handler) bool { return h.task == e.Task })
+		task := decode[string](message)
+		at := slices.IndexFunc(handlers, func(h Handler) bool { return h.task == task })
 		if at < 0 {
-			return nil, fault.New(fault.Internal, "No worker handles the task %q.", e.Task)
+			return nil, fault.New(fault.Internal, "No worker handles the task %q.", task)
 		}
-		piece, err := handlers[at].start(e)
+		piece, err := handlers[at].start(message)
 		if err != nil {
 			return nil, err
 		}

@@ -57,12 +57,12 @@ func TestPiecesGiveTheSameOutputsOnAnyWorker(t *testing.T) {
 	}}
 	handlers := []Handler{Handle(powers, func(recipe float64) (base, error) { return base(recipe), nil })}
 	lead, other := new(Pool), new(Pool)
-	lead.Spread = func(_ string, message []byte, pieces int) (outputs [][]byte, err error) {
-		outputs = make([][]byte, pieces)
+	lead.Spread = func(_ string, message []byte, pieces int) (_ func(int) []byte, err error) {
+		outputs := make([][]byte, pieces)
 		for index := pieces - 1; index >= 0 && err == nil; index-- {
 			outputs[index], err = []*Pool{lead, other}[index%2].Serve(handlers, message, index)
 		}
-		return outputs, err
+		return Fetching(outputs), err
 	}
 	var fractions []float64
 	alone := &Pool{Report: func(p Progress) { fractions = append(fractions, p.Fraction) }}

@@ -1,6 +1,8 @@
 package rowsum
 
 import (
+	"gonum.org/v1/gonum/floats/scalar"
+
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 )
@@ -39,6 +41,8 @@ type shapes struct {
 	weight                      graph.Node
 	features, linears, uniforms []graph.Node
 	templates                   map[[4]int]*template
+	// shifted holds, by column, the first feature of a long sum that was a + b × that column.
+	shifted graph.Map[graph.Node]
 }
 
 func newShapes(compiler *kernel.Compiler) *shapes {
@@ -142,6 +146,7 @@ func (l *lifter) sum(n graph.Node) graph.Node {
 		number := l.known.Number(from.Sum(products...))
 		if int(number) == len(l.found) {
 			own.takeChoices(from)
+			l.shareFeatures(own)
 			l.found = append(l.found, own)
 		}
 		return l.g.Add(append(parts, l.slot(&l.linears, number))...)
@@ -150,6 +155,24 @@ func (l *lifter) sum(n graph.Node) graph.Node {
 		parts = append(parts, l.g.Mul(l.of(own.coefficients[k]), l.of(own.features[k])))
 	}
 	return l.g.Add(parts...)
+}
+
+// shareFeatures replaces each feature that is a multiple of an earlier one, and moves the factor to its coefficient.
+// A network standardises a column once for each of its edges, and would otherwise hold a copy for each.
+func (l *lifter) shareFeatures(sum linear) {
+	const rounding = 1e-15
+	g := l.from
+	for k, feature := range sum.features {
+		if g.Op(feature) != graph.Sum || len(g.Args(feature)) != 1 {
+			continue
+		}
+		first, found := l.shifted.Get(g.Args(feature)[0])
+		if !found {
+			l.shifted.Set(g.Args(feature)[0], feature)
+		} else if factor := g.Scales(feature)[0] / g.Scales(first)[0]; scalar.EqualWithinRel(g.Value(feature), factor*g.Value(first), rounding) {
+			sum.coefficients[k], sum.features[k] = g.Scale(factor, sum.coefficients[k]), first
+		}
+	}
 }
 
 // loop compiles a loop whose columns are the weight, the linear sums and the features.

@@ -12,6 +12,7 @@ import (
 
 	"genbayes/internal/calls"
 	"genbayes/internal/fault"
+	"genbayes/internal/tasks"
 	"genbayes/wasm/internal/machine"
 )
 
@@ -26,12 +27,14 @@ type Session interface {
 type Opener func(text, data []byte, host calls.Host) (Session, error)
 
 type bridge struct {
-	port     js.Value
-	open     Opener
-	host     calls.Host
-	session  Session
-	openErr  error
-	shared   []byte
+	port    js.Value
+	open    Opener
+	host    calls.Host
+	session Session
+	openErr error
+	shared  []byte
+	// leading says that this worker has spread the tasks under way, and so has their shared bytes already.
+	leading  bool
 	gathered chan js.Value
 	progress reporter
 	inTask   bool
@@ -69,7 +72,7 @@ func (b *bridge) receive(m js.Value) {
 		// A call waits in spread for later messages, which a handler may not do.
 		go b.call(m.Get("method").String(), []byte(m.Get("args").String()), floatsFrom(m.Get("draws")))
 	case "tasks":
-		if shared := m.Get("shared"); !shared.IsUndefined() {
+		if shared := m.Get("shared"); !shared.IsUndefined() && !b.leading {
 			b.shared = bytesFrom(shared)
 		}
 		b.tasks(m.Get("phase").String(), m.Get("from").Int(), m.Get("to").Int())
@@ -84,7 +87,7 @@ func (b *bridge) close() {
 	if b.session != nil && b.openErr == nil {
 		b.session.Close()
 	}
-	b.session, b.openErr, b.shared = nil, nil, nil
+	b.session, b.openErr, b.shared, b.leading = nil, nil, nil, false
 }
 
 func (b *bridge) call(method string, args []byte, draws []float64) {
@@ -107,7 +110,9 @@ func (b *bridge) tasks(phase string, from, to int) {
 		b.progress.tasksDone = index - from
 		var output []byte
 		if output, err = b.session.Task(b.shared, index); err == nil {
+			size := len(output)
 			outputs = append(outputs, bytesTo(output))
+			makeRoom(size)
 		}
 		b.progress.flushTrace()
 	}
@@ -116,21 +121,23 @@ func (b *bridge) tasks(phase string, from, to int) {
 	b.send("outputs", message{"outputs": outputs}, err)
 }
 
-func (b *bridge) spread(phase string, shared []byte, tasks int) ([][]byte, error) {
-	outputs := make([][]byte, tasks)
+func (b *bridge) spread(phase string, shared []byte, pieces int) (fetch func(int) []byte, _ error) {
 	// The pool is already shared out when a task spreads, so that work stays here.
-	if b.inTask || tasks == 0 {
+	if b.inTask || pieces == 0 {
+		outputs := make([][]byte, pieces)
 		for index := range outputs {
 			var err error
 			if outputs[index], err = b.session.Task(shared, index); err != nil {
 				return nil, err
 			}
 		}
-		return outputs, nil
+		return tasks.Fetching(outputs), nil
 	}
+	b.shared, b.leading = shared, true
 	b.progress.flush()
-	b.send("spread", message{"phase": phase, "shared": bytesTo(shared), "tasks": tasks}, nil)
+	b.send("spread", message{"phase": phase, "shared": bytesTo(shared), "tasks": pieces}, nil)
 	answer := <-b.gathered
+	b.shared, b.leading = nil, false
 	if text := answer.Get("fault"); !text.IsUndefined() {
 		failure := new(fault.Error)
 		if err := json.Unmarshal([]byte(text.String()), failure); err != nil {
@@ -139,10 +146,10 @@ func (b *bridge) spread(phase string, shared []byte, tasks int) ([][]byte, error
 		return nil, failure
 	}
 	list := answer.Get("outputs")
-	for index := range outputs {
-		outputs[index] = bytesFrom(list.Index(index))
-	}
-	return outputs, nil
+	return func(index int) []byte {
+		makeRoom(list.Index(index).Length())
+		return bytesFrom(list.Index(index))
+	}, nil
 }
 
 type message = map[string]any

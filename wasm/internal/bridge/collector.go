@@ -2,7 +2,10 @@
 
 package bridge
 
-import "runtime/debug"
+import (
+	"runtime"
+	"runtime/debug"
+)
 
 // Go collects when its heap has grown by a share of what was live. WebAssembly's memory never shrinks,
 // so a large job needs a small share. Collections are slow there, so a small job needs a large one.
@@ -16,4 +19,12 @@ const (
 func paceCollector() []byte {
 	debug.SetGCPercent(growthPercent)
 	return make([]byte, ballast)
+}
+
+// makeRoom collects between the outputs of large pieces, such as a big model's chains, so that each reuses the last one's room.
+func makeRoom(outputBytes int) {
+	const large = 16 << 20
+	if outputBytes > large {
+		runtime.GC()
+	}
 }

@@ -60,13 +60,13 @@ func (s *session) Call(_ string, args []byte, draws []float64) (calls.Reply, err
 			return calls.Reply{}, err
 		}
 	}
-	outputs, err := s.host.Spread("sample", args, o.Tasks)
+	fetch, err := s.host.Spread("sample", args, o.Tasks)
 	if err != nil {
 		return calls.Reply{}, err
 	}
-	tasks := make([]json.RawMessage, len(outputs))
-	for i, output := range outputs {
-		tasks[i] = output
+	tasks := make([]json.RawMessage, o.Tasks)
+	for i := range tasks {
+		tasks[i] = fetch(i)
 	}
 	text, err := json.Marshal(map[string]any{"worker": worker, "openSessions": openSessions, "tasks": tasks})
 	return calls.Reply{JSON: text, Draws: problem.Tabulated(draws, 1)}, err
