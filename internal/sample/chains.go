@@ -64,8 +64,8 @@ func (plan Plan) chainOptions(p *problem.Problem) mcmc.Options {
 
 // Chain is one chain's draws and figures.
 type Chain struct {
-	// Draws holds the working coordinates, by draw and then parameter.
-	Draws []float64
+	// Draws holds the working coordinates, by block of draws, then draw and then parameter.
+	Draws [][]float64
 	// LogOdds holds the conditional log odds of inclusion, by batch of draws and then parameter that may be 0.
 	LogOdds        []float64
 	Gradients      int
@@ -76,9 +76,15 @@ type Chain struct {
 	Divergences, BoundViolations *int
 	StepSize, Acceptance         float64
 	Metric                       string
-	// TurnTimes and Turns are a zig-zag path's skeleton, laid out as Draws is.
+	// TurnTimes and Turns are a zig-zag path's skeleton, by turn and then parameter.
 	TurnTimes, Turns []float64
 	Warnings         []fault.Warning
+}
+
+// inBlocks cuts up a chain's draws, so that the worker that gathers a large one can fit it into the gaps of its memory.
+func inBlocks(p *problem.Problem, draws []float64) [][]float64 {
+	const drawsInBlock = 32
+	return slices.Collect(slices.Chunk(draws, drawsInBlock*len(p.Bounds)))
 }
 
 // Chains runs one chain.
@@ -155,7 +161,9 @@ func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
 		for _, draw := range chain.Divergent {
 			r.Divergent = append(r.Divergent, len(d.Points)+draw)
 		}
-		d.Points = slices.AppendSeq(d.Points, slices.Chunk(chain.Draws, len(p.Bounds)))
+		for _, block := range chain.Draws {
+			d.Points = slices.AppendSeq(d.Points, slices.Chunk(block, len(p.Bounds)))
+		}
 		if len(chain.LogOdds) > 0 {
 			d.LogOdds = slices.AppendSeq(d.LogOdds, slices.Chunk(chain.LogOdds, len(Spiked(p.Model))))
 		}

@@ -67,6 +67,6 @@ func startConjugate(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		o := plan.chainOptions(p)
 		o.OnDraw = watch(p, nil, index, reportInterval(p), report)
 		run, err := mcmc.Gaussian(plan.Normal.Precision, plan.Normal.Shift, lo, hi, o, rng)
-		return Chain{Draws: run.Draws}, err
+		return Chain{Draws: inBlocks(p, run.Draws)}, err
 	}, nil
 }

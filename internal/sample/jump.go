@@ -58,7 +58,7 @@ func startJump(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		o.Start, o.OnDraw = e.Point, watch(p, sp, index, max(1, reportInterval(p)/len(e.StandIns)), report)
 		run, err := selection.Jump(posterior, e.Normal, o, rng)
 		chain := Chain{
-			Draws: constrainAll(sp, run.Draws), LogOdds: run.LogOdds, Gradients: run.Gradients, Divergences: &run.Divergences,
+			Draws: inBlocks(p, constrainAll(sp, run.Draws)), LogOdds: run.LogOdds, Gradients: run.Gradients, Divergences: &run.Divergences,
 			Divergent: run.Divergent, DepthLimitHits: run.DepthLimitHits, StepSize: run.StepSize, Acceptance: run.Acceptance,
 		}
 		if p.Simulated {

@@ -86,7 +86,7 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 			o.Start, o.OnDraw = plan.Start(index, logDensity, rng), watch(p, sp, index, reportInterval(p), report)
 			run, err := algorithm(logDensity, o, rng)
 			chain := Chain{
-				Draws: constrainAll(sp, run.Draws), Gradients: run.Gradients, DepthLimitHits: run.DepthLimitHits,
+				Draws: inBlocks(p, constrainAll(sp, run.Draws)), Gradients: run.Gradients, DepthLimitHits: run.DepthLimitHits,
 				StepSize: run.StepSize, Acceptance: run.Acceptance, Metric: run.Metric,
 			}
 			if plan.Options.Kind == nutsName {

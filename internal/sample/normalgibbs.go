@@ -77,8 +77,8 @@ func prepareNormalGibbs(p *problem.Problem, g geometry.Geometry, plan Plan) (_ P
 		return Prepared{}, err
 	}
 	plan.Expansion.Precision, plan.Adjustment = nil, nil // the chains need neither
-	plan.Options.Warmup, plan.Options.Spacing = cmp.Or(plan.Options.Warmup, new(warmup)), cmp.Or(plan.Options.Spacing, 1)
-	return Prepared{Plan: plan, Cost: plan.iterations() * plan.Options.Spacing * float64(len(p.Bounds)) * moveCost}, nil
+	plan.Options.Warmup = cmp.Or(plan.Options.Warmup, new(warmup))
+	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, 1) * float64(len(p.Bounds)) * moveCost}, nil
 }
 
 // approximate expands the posterior where the sandwich has measured its curvature already, or else at its mode.
@@ -106,7 +106,7 @@ func startNormalGibbs(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		o := plan.chainOptions(p)
 		o.Start, o.OnDraw = e.Point, watch(p, sp, index, reportEvery, report)
 		run := selection.Gibbs(e.Normal, correction, o, rng)
-		return Chain{Draws: constrainAll(sp, run.Draws), LogOdds: run.LogOdds, Warnings: warnings}, nil
+		return Chain{Draws: inBlocks(p, constrainAll(sp, run.Draws)), LogOdds: run.LogOdds, Warnings: warnings}, nil
 	}, nil
 }
 

@@ -63,7 +63,7 @@ func startPseudoMarginal(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		o.Start, o.OnDraw = plan.Pilot.start(rng), watch(p, sp, index, slowChain, report)
 		run, err := mcmc.PseudoMarginal(func(u []float64) float64 { return logDensity(u, nil) }, stored, o, rng)
 		return Chain{
-			Draws: constrainAll(sp, run.Draws), Gradients: run.Gradients, Proposals: run.Gradients - 1,
+			Draws: inBlocks(p, constrainAll(sp, run.Draws)), Gradients: run.Gradients, Proposals: run.Gradients - 1,
 			Acceptance: run.Acceptance, Metric: run.Metric, Warnings: []fault.Warning{warning},
 		}, err
 	}, nil

@@ -102,7 +102,7 @@ func startZigzag(p *problem.Problem, plan Plan) (_ ChainFunc, effort float64, _ 
 		}
 		run, err := sampler.Run(o, turns, rng)
 		chain := Chain{
-			Draws: constrainAll(sp, run.Draws), TurnTimes: run.Times, Turns: constrainAll(sp, run.Turns),
+			Draws: inBlocks(p, constrainAll(sp, run.Draws)), TurnTimes: run.Times, Turns: constrainAll(sp, run.Turns),
 			Gradients: run.Gradients, Proposals: run.Proposals, Acceptance: run.Acceptance, BoundViolations: &run.Violations,
 		}
 		if run.Violations > 0 {

@@ -60,17 +60,24 @@ func (c *Chain) record(o mcmc.Options, iteration int, point, logOdds []float64) 
 	}
 }
 
-// Gibbs draws from a normal distribution under its spikes, with o.Spacing pairs of scans for
-// each draw. The correction, which may be nil, is for slabs that aren't normal.
+// Gibbs draws from a normal distribution under its spikes, with o.Spacing pairs of scans for each draw,
+// or with as many as the warm-up calls for if that is 0. The correction, which may be nil, is for slabs that aren't normal.
 func Gibbs(n Normal, correction Correction, o mcmc.Options, rng *rand.Rand) Chain {
 	s := newScanner(n, o.Start, o.Products, rng)
 	s.correction = correction
 	chain, point := newChain(n, o), make([]float64, len(o.Start))
 	residuals, scratch := make([]float64, len(n.Rest)), make([]float64, len(n.Rest))
+	spacing, settled := max(1, int(o.Spacing)), newPersistence(len(n.Spikes))
 	for iteration := range o.Warmup + o.Draws {
-		for range max(1, int(o.Spacing)) {
+		if iteration == o.Warmup && o.Spacing == 0 {
+			spacing = settled.spacing()
+		}
+		for range spacing {
 			s.scan(false)
 			s.scan(true)
+		}
+		if o.Warmup/4 <= iteration && iteration < o.Warmup {
+			settled.add(s.theta)
 		}
 		n.drawResiduals(residuals, o.Products, rng)
 		n.assemble(point, s.theta, s.linked, residuals, scratch, o.Products)
