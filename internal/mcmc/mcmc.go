@@ -20,6 +20,8 @@ type Options struct {
 	TargetAccept float64
 	// Spacing is the number of Metropolis steps between draws. 0 is DefaultSpacing.
 	Spacing float64
+	// Costly says that a gradient takes far longer than the rest of a step.
+	Costly bool
 	// Products may be nil.
 	Products target.Products
 	// OnDraw, unless nil, is called after each iteration. x is nil in the warm-up, and is reused.

@@ -93,6 +93,31 @@ func TestANormalTakesThreeStepsInAnyDimension(t *testing.T) {
 	}
 }
 
+func TestCostlyGradientsLeapOnlyWhereTheDensityIsNearlyNormal(t *testing.T) {
+	for shape, leaps := range map[float64]bool{1: false, 4: false, 200: true, 1e4: true} {
+		// Each coordinate is the logarithm of a gamma variable, which nears the normal as its shape grows.
+		const n = 5
+		logGamma := func(x, grad []float64) (total float64) {
+			for i, u := range x {
+				total, grad[i] = total+shape*u-math.Exp(u), shape-math.Exp(u)
+			}
+			return total
+		}
+		o := Options{Warmup: 200, Draws: 40000, Start: make([]float64, n), Costly: true}
+		chain := run(t, NUTS, logGamma, o)
+		if steps := float64(chain.Gradients) / float64(o.Draws); steps < 1.4 != leaps {
+			t.Errorf("a shape of %g took %.1f steps a draw", shape, steps)
+		}
+		for i := range n {
+			values := mcmctest.Coordinate(chain.Draws, n, i)
+			for k, u := range values {
+				values[k] = math.Exp(u)
+			}
+			mcmctest.WantMoments(t, values, shape, math.Sqrt(shape))
+		}
+	}
+}
+
 func TestStepsAreTunedWhereTheDensityIsNotNormal(t *testing.T) {
 	const n = 20
 	logExponentials := func(x, grad []float64) (value float64) {

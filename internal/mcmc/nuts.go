@@ -30,9 +30,13 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 		return Chain{}, errStart()
 	}
 	chain := Chain{Metric: name}
-	s.warmUp(o, &chain)
+	leaping := s.warmUp(o, &chain)
 	for i := range o.Draws {
-		s.transition(deepestTree)
+		if leaping && i%(leapsBetweenPaths+1) > 0 {
+			s.leap()
+		} else {
+			s.transition(deepestTree)
+		}
 		chain.Acceptance += s.acceptance() / float64(o.Draws)
 		if s.diverged {
 			chain.Divergences++

@@ -58,11 +58,10 @@ func gradientCost(p *problem.Problem) float64 {
 	return p.Cost()
 }
 
-// stepCost roughly counts the operations of one step of a chain.
-func stepCost(p *problem.Problem) float64 {
-	const overhead = 10_000
-	return gradientCost(p) + overhead + 500*float64(len(p.Bounds))
-}
+// stepOverhead roughly counts the operations of one step of a chain, the loss's gradient aside.
+func stepOverhead(p *problem.Problem) float64 { return 10_000 + 500*float64(len(p.Bounds)) }
+
+func stepCost(p *problem.Problem) float64 { return gradientCost(p) + stepOverhead(p) }
 
 func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared, err error) {
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
@@ -83,6 +82,7 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 		logDensity := sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)
+			o.Costly = gradientCost(p) > 5*stepOverhead(p)
 			o.Start, o.OnDraw = plan.Start(index, logDensity, rng), watch(p, sp, index, reportInterval(p), report)
 			run, err := algorithm(logDensity, o, rng)
 			chain := Chain{
