@@ -94,7 +94,7 @@ func TestANormalTakesThreeStepsInAnyDimension(t *testing.T) {
 }
 
 func TestCostlyGradientsLeapOnlyWhereTheDensityIsNearlyNormal(t *testing.T) {
-	for shape, leaps := range map[float64]bool{1: false, 4: false, 200: true, 1e4: true} {
+	for shape, leaps := range map[float64]bool{1: false, 20: false, 2000: true, 1e5: true} {
 		// Each coordinate is the logarithm of a gamma variable, which nears the normal as its shape grows.
 		const n = 5
 		logGamma := func(x, grad []float64) (total float64) {
