@@ -21,9 +21,9 @@ type Tabulation struct {
 	model    *model.Model
 	outputs  []graph.Node
 	points   [][]float64
-	// block holds the columns from first on.
-	block []float64
-	first int
+	// block holds the columns from first to just before end.
+	block      []float64
+	first, end int
 }
 
 // Tabulate takes one point or more.
@@ -34,7 +34,7 @@ func Tabulate(c *kernel.Compiler, m *model.Model, points [][]float64) *Tabulatio
 
 // Tabulated takes that many columns, one after another.
 func Tabulated(values []float64, count int) *Tabulation {
-	return &Tabulation{Count: count, Length: len(values) / count, block: values}
+	return &Tabulation{Count: count, Length: len(values) / count, block: values, end: count}
 }
 
 // InOrder returns a Tabulation, of one that Tabulate made, with the parameters' columns in that order.
@@ -48,7 +48,7 @@ func (t *Tabulation) InOrder(order []int) *Tabulation {
 
 // Column returns a column, which the next call may overwrite. It is quickest to read them in order.
 func (t *Tabulation) Column(j int) []float64 {
-	if j < t.first || (j-t.first)*t.Length >= len(t.block) {
+	if j < t.first || j >= t.end {
 		t.computeBlock(j)
 	}
 	return t.block[(j-t.first)*t.Length:][:t.Length]
@@ -56,7 +56,8 @@ func (t *Tabulation) Column(j int) []float64 {
 
 func (t *Tabulation) computeBlock(first int) {
 	count := min(t.Count-first, max(1, mostInBlock/t.Length))
-	t.first, t.block = first, slices.Grow(t.block[:0], count*t.Length)[:count*t.Length]
+	t.first, t.end = first, first+count
+	t.block = slices.Grow(t.block[:0], count*t.Length)[:count*t.Length]
 	compute := Compile(t.compiler, t.model, t.outputs[first:first+count])
 	for i, theta := range t.points {
 		for j, value := range compute(theta) {
