@@ -5,8 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"genbayes/internal/cholesky"
 	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
@@ -58,7 +57,7 @@ func Approximate(p *problem.Problem, g Geometry, posterior Posterior, rootScale 
 		}
 		highest = again[0]
 	}
-	a.Modes, a.Covariance = [][]float64{highest.X}, covarianceAt(highest)
+	a.Modes, a.Covariance = [][]float64{highest.X}, covarianceAt(p, highest)
 	for _, mode := range modes[1:] {
 		a.Modes = append(a.Modes, sp.Unconstrain(plain.Constrain(mode.X)))
 	}
@@ -132,7 +131,7 @@ func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]fl
 // findMode goes near enough to a minimum of energy for a sampler to start there.
 func findMode(p *problem.Problem, energy target.Func, start []float64, rate float64) minimise.Result {
 	if len(start) <= minimise.MaxDense {
-		return minimise.Minimise(energy, start, nil, minimise.Options{Local: true, Tolerance: 1e-3})
+		return minimise.Minimise(energy, start, nil, minimise.Options{Local: true, Tolerance: 1e-3, Curvature: minimise.Curvature{Products: p.Compiler}})
 	}
 	// With no Hessian, a fall without limit is slow. It shows as a round that ends below the
 	// first by a few times the size of that round's value, and of a loss of 1 for each cell of the table.
@@ -151,10 +150,10 @@ func findMode(p *problem.Problem, energy target.Func, start []float64, rate floa
 	return found
 }
 
-func covarianceAt(mode minimise.Result) []float64 {
+func covarianceAt(p *problem.Problem, mode minimise.Result) []float64 {
 	if mode.Hessian != nil {
-		if _, inverse := Invert(mat.NewSymDense(len(mode.X), mode.Hessian)); inverse != nil {
-			return Entries(inverse)
+		if factor := cholesky.New(p.Compiler, mode.Hessian, len(mode.X)); factor != nil {
+			return factor.Inverse()
 		}
 	}
 	variances := slices.Repeat([]float64{1}, len(mode.X))

@@ -49,7 +49,7 @@ const (
 
 // chooseScales probes the energy, which is in plain charts, around its mode.
 func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode minimise.Result, effects []effect, rootScale bool) (charts []model.Chart, againstBound bool) {
-	count, covariance := len(mode.X), covarianceAt(mode)
+	count, covariance := len(mode.X), covarianceAt(p, mode)
 	scales, dense, open := make([]scale, count), len(covariance) > count, openToChoice(plain.Charts, effects)
 	for _, j := range open {
 		switch {

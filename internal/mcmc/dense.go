@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/cholesky"
 	"genbayes/internal/target"
 )
 
@@ -22,8 +23,8 @@ type dense struct {
 func guessedFactor(o Options) [][]float64 {
 	n := len(o.Start)
 	if len(o.Covariance) == n*n {
-		if c, ok := factorise(o.Covariance, n); ok {
-			return c.lowerColumns()
+		if c := cholesky.New(o.products(), o.Covariance, n); c != nil {
+			return c.Rows
 		}
 	}
 	columns := rows(make([]float64, n*n), n)
@@ -80,11 +81,11 @@ func (d *dense) refit(w *window, early bool) {
 		x[i*n+i] += ridge
 		g[i*n+i] += ridge
 	}
-	c, ok := factorise(g, n)
-	if !ok {
+	c := cholesky.New(d.products, g, n)
+	if c == nil {
 		return
 	}
-	l, xl, inner := c.lowerColumns(), make([]float64, n*n), make([]float64, n*n)
+	l, xl, inner := c.Rows, make([]float64, n*n), make([]float64, n*n)
 	d.products.Dots(xl, l, rows(x, n))
 	d.products.Dots(inner, l, rows(xl, n))
 	values, columns := eigen(inner, n)
@@ -92,7 +93,7 @@ func (d *dense) refit(w *window, early bool) {
 		return
 	}
 	for k, b := range columns {
-		c.solveUpper(b)
+		c.SolveUpper(b)
 		floats.Scale(math.Sqrt(math.Sqrt(values[k])), b)
 	}
 	d.multiply(columns)

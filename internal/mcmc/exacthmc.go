@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"genbayes/internal/cholesky"
+	"genbayes/internal/target"
 )
 
 // truncatedGaussian alternates a Gibbs sweep with exact Hamiltonian Monte Carlo (Pakman and Paninski 2014).
@@ -15,7 +18,7 @@ import (
 // finds such coordinates, and paths hold them still. Any choice of them leaves the target exact.
 func truncatedGaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Chain, error) {
 	n := len(shift)
-	b := &box{precision: rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng}
+	b := &box{precision: rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng, products: o.products()}
 	for j := range b.x {
 		b.set(j, b.x[j])
 	}
@@ -49,10 +52,11 @@ type box struct {
 	precision        [][]float64
 	shift, lo, hi, x []float64
 	rng              *rand.Rand
+	products         target.Products
 
 	// moving lists the coordinates that paths move. What follows is about those alone, given the rest.
 	moving     []int
-	factor     *cholesky
+	factor     *cholesky.Factor
 	covariance [][]float64
 	// A path is mean + offset cos t + velocity sin t.
 	mean, offset, velocity []float64
@@ -116,15 +120,10 @@ func (b *box) chooseMoving() bool {
 			block = append(block, b.precision[j][k])
 		}
 	}
-	factor, ok := factorise(block, m)
-	if !ok {
+	if b.factor = cholesky.New(b.products, block, m); b.factor == nil {
 		return false
 	}
-	b.factor, b.covariance = factor, rows(make([]float64, m*m), m)
-	for a, row := range b.covariance {
-		row[a] = 1
-		factor.solve(row)
-	}
+	b.covariance = rows(b.factor.Inverse(), m)
 	b.mean, b.offset, b.velocity = make([]float64, m), make([]float64, m), make([]float64, m)
 	return true
 }
@@ -139,8 +138,8 @@ func (b *box) travel(mostBounces int) bool {
 		b.offset[a] = floats.Dot(b.precision[j], b.x) - b.shift[j]
 		b.velocity[a] = b.rng.NormFloat64()
 	}
-	b.factor.solve(b.offset)
-	b.factor.solveUpper(b.velocity)
+	b.factor.Solve(b.offset)
+	b.factor.SolveUpper(b.velocity)
 	for a, j := range b.moving {
 		b.mean[a] = b.x[j] - b.offset[a]
 	}

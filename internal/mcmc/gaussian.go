@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/cholesky"
 	"genbayes/internal/fault"
 )
 
@@ -14,12 +15,12 @@ import (
 // from lo to hi. With no finite bound, the draws are independent. o.Start may be nil.
 func Gaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Chain, error) {
 	n := len(shift)
-	factor, ok := factorise(precision, n)
-	if !ok {
+	factor := cholesky.New(o.products(), precision, n)
+	if factor == nil {
 		return Chain{}, errNotDefinite()
 	}
 	mean := slices.Clone(shift)
-	factor.solve(mean)
+	factor.Solve(mean)
 	if !finite(floats.Dot(mean, mean)) {
 		return Chain{}, errNotDefinite()
 	}
@@ -35,7 +36,7 @@ func Gaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Ch
 		for j := range x {
 			x[j] = rng.NormFloat64()
 		}
-		factor.solveUpper(x)
+		factor.SolveUpper(x)
 		floats.Add(x, mean)
 		o.record(&chain, i, x)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/cholesky"
 	"genbayes/internal/target"
 )
 
@@ -152,8 +153,8 @@ func (w *walk) refit(size float64) {
 		for i := range n {
 			covariance[i*n+i] += before
 		}
-		if c, ok := factorise(covariance, n); ok {
-			d.multiply(c.lowerColumns())
+		if c := cholesky.New(d.products, covariance, n); c != nil {
+			d.multiply(c.Rows)
 		}
 	} else {
 		scales := make([]float64, n)

@@ -4,10 +4,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/cholesky"
 	"genbayes/internal/target"
 )
 
@@ -19,7 +18,7 @@ type Stepper struct {
 	steps   tuner
 }
 
-// NewStepper uses the options' Warmup, Draws and TargetAccept.
+// NewStepper uses the options' Warmup, Draws, TargetAccept and Products.
 func NewStepper(o Options) *Stepper {
 	const firstStep = 0.5 // suits a posterior that the precision has whitened
 	s := &Stepper{Chain: Chain{StepSize: firstStep}, options: o, steps: angleTuner(o)}
@@ -30,15 +29,15 @@ func NewStepper(o Options) *Stepper {
 // Step moves x, with the precision as its mass matrix. The warm-up's iterations tune the step size.
 func (s *Stepper) Step(iteration int, logDensity target.Func, x, precision []float64, rng *rand.Rand) error {
 	n := len(x)
-	factor, ok := factorise(precision, n)
-	if !ok {
+	factor := cholesky.New(s.options.products(), precision, n)
+	if factor == nil {
 		return errNotDefinite()
 	}
 	warm := iteration >= s.options.Warmup
 	if warm {
 		s.StepSize = s.steps.settled()
 	}
-	path := &nuts{logDensity: logDensity, metric: massFactor{cholesky: factor}, rng: rng, stride: newStride(s.StepSize), origin: make([]float64, n), grad: make([]float64, n)}
+	path := &nuts{logDensity: logDensity, metric: massFactor{factor}, rng: rng, stride: newStride(s.StepSize), origin: make([]float64, n), grad: make([]float64, n)}
 	path.current = path.take()
 	if !path.moveOrigin(slices.Clone(x)) {
 		return errStart()
@@ -62,17 +61,17 @@ func (s *Stepper) Step(iteration int, logDensity target.Func, x, precision []flo
 }
 
 // massFactor is the metric U⁻¹ for a fixed mass matrix Uᵀ U.
-type massFactor struct{ *cholesky }
+type massFactor struct{ *cholesky.Factor }
 
 func (m massFactor) colour(x, y, origin []float64) {
 	copy(x, y)
-	m.solveUpper(x)
+	m.SolveUpper(x)
 	floats.Add(x, origin)
 }
 
 func (m massFactor) whitenGradient(out, grad []float64) {
 	copy(out, grad)
-	blas64.Trsv(blas.Trans, m.upper(), blas64.Vector{N: len(out), Inc: 1, Data: out})
+	m.SolveLower(out)
 }
 
 func (massFactor) rescale([]float64)   {}

@@ -4,16 +4,16 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"genbayes/internal/cholesky"
 	"genbayes/internal/sparse"
+	"genbayes/internal/target"
 )
 
 // metric is a positive definite stand-in for the Hessian: the preconditioner.
 type metric struct {
+	products target.Products
 	diagonal []float64
 	// hessian is nil where only the diagonal is known. It may be indefinite.
 	hessian []float64
@@ -27,7 +27,7 @@ type metric struct {
 	free         []int
 	roots, block []float64
 	// factor is Cholesky's, of the block plus a ridge. It was made for the active set factored, or is out of date if that is empty.
-	factor   blas64.Triangular
+	factor   *cholesky.Factor
 	factored []bool
 	ridge    float64
 	buffer   []float64
@@ -57,11 +57,7 @@ func (m *metric) solve(v []float64, active []bool) {
 	for a, j := range m.free {
 		m.buffer = append(m.buffer, v[j]/m.roots[a])
 	}
-	if len(m.free) > 0 {
-		solution := blas64.Vector{N: len(m.free), Data: m.buffer, Inc: 1}
-		blas64.Trsv(blas.Trans, m.factor, solution)
-		blas64.Trsv(blas.NoTrans, m.factor, solution)
-	}
+	m.factor.Solve(m.buffer)
 	for a, j := range m.free {
 		v[j] = m.buffer[a] / m.roots[a]
 	}
@@ -81,9 +77,7 @@ func (m *metric) factorise(active []bool) {
 		for a := range size {
 			m.block[a*size+a] = 1 + m.ridge
 		}
-		factor, definite := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: max(size, 1), Data: slices.Clone(m.block)})
-		if definite {
-			m.factor = factor
+		if m.factor = cholesky.New(m.products, m.block, size); m.factor != nil {
 			return
 		}
 	}
@@ -152,7 +146,7 @@ func (s *search) measure(scheme scheme) {
 		}
 	}
 	if m.sparse != nil {
-		m.solver = sparse.NewSolver(s.curvature.Products, m.sparse, m.diagonal)
+		m.solver = sparse.NewSolver(m.products, m.sparse, m.diagonal)
 	}
 }
 

@@ -34,9 +34,9 @@ type Options struct {
 	Curvature
 }
 
-// Curvature spares a search the differences of gradients. The zero value doesn't.
+// Curvature makes a search's work on Hessians quicker. Either field may be nil.
 type Curvature struct {
-	// Hessian may return nil.
+	// Hessian spares the differences of gradients. It may return nil.
 	Hessian  func(x []float64) sparse.Matrix
 	Products target.Products
 }
@@ -97,6 +97,9 @@ func (r Result) Has(position Position) bool { return slices.Contains(r.Positions
 func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options) Result {
 	s := newSearch(f, len(start), bounds)
 	s.tolerance, s.curvature = o.Tolerance, o.Curvature
+	if o.Products != nil {
+		s.metric.products = o.Products
+	}
 	if o.MaxEvaluations > 0 {
 		s.budget = o.MaxEvaluations
 	}

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"genbayes/internal/cholesky"
 )
 
 const (
@@ -60,20 +61,19 @@ func (s *search) nullComponent(positions []Position) []float64 {
 			distance[j] = (x - Neutral(s.bounds[j])) / scales[j]
 		}
 	}
-	shifted := mat.NewSymDense(n, slices.Clone(s.metric.hessian))
+	shifted := slices.Clone(s.metric.hessian)
 	for j := range n {
 		for k := j; k < n; k++ {
-			shifted.SetSym(j, k, shifted.At(j, k)*scales[j]*scales[k]/(s.unit*nullCurvature))
+			shifted[j*n+k] *= scales[j] * scales[k] / (s.unit * nullCurvature)
 		}
-		shifted.SetSym(j, j, shifted.At(j, j)+1)
+		shifted[j*n+j]++
 	}
-	var factor mat.Cholesky
-	if !factor.Factorize(shifted) {
+	factor := cholesky.New(s.metric.products, shifted, n)
+	if factor == nil {
 		return nil
 	}
-	component := mat.NewVecDense(n, distance)
 	for range iterations {
-		_ = factor.SolveVecTo(component, component) // it complains of the very condition that is being used
+		factor.Solve(distance)
 	}
 	if floats.Norm(distance, math.Inf(1)) < leastComponent {
 		return nil

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"genbayes/internal/cholesky"
 )
 
 // leaveSaddle steps along a direction of negative curvature, and reports whether there was one that lowered the value.
@@ -19,7 +19,7 @@ func (s *search) leaveSaddle() bool {
 	for a := range size {
 		m.block[a*size+a] += clearlyNegative
 	}
-	if size == 0 || new(mat.Cholesky).Factorize(mat.NewSymDense(size, m.block)) {
+	if cholesky.New(m.products, m.block, size) != nil {
 		return false
 	}
 	_, vectors := m.eigen()

@@ -61,7 +61,7 @@ func newSearch(f target.Func, n int, bounds []domain.Domain) *search {
 	newPoint := func() point { return point{x: vector(), grad: vector()} }
 	s := &search{
 		bounds: bounds, point: newPoint(), trial: newPoint(), direction: vector(),
-		active: make([]bool, n), scales: vector(), metric: metric{diagonal: vector()}, memory: newMemory(n),
+		active: make([]bool, n), scales: vector(), metric: metric{products: target.PlainProducts{}, diagonal: vector()}, memory: newMemory(n),
 		unit: 1, floor: divergedValue, budget: defaultBudget(n),
 	}
 	s.f = func(x, grad []float64) float64 {

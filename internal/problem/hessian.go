@@ -10,11 +10,11 @@ import (
 
 // Curvature gives a search the loss's Hessian from its graph, if it is a plain sum over rows.
 func (p *Problem) Curvature() minimise.Curvature {
-	sum, isSum := p.Loss.(*rowsum.Sum)
-	if !isSum {
-		return minimise.Curvature{}
+	c := minimise.Curvature{Products: p.Compiler}
+	if sum, isSum := p.Loss.(*rowsum.Sum); isSum {
+		c.Hessian = sum.Hessian
 	}
-	return minimise.Curvature{Hessian: sum.Hessian, Products: p.Compiler}
+	return c
 }
 
 // PriorHessian returns the function that gives the log prior's Hessian.

@@ -80,10 +80,11 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 	return func(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		sp := plan.Space(p)
 		logDensity := sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+		start := plan.Starter(p.Compiler, logDensity)
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)
 			o.Costly = gradientCost(p) > 5*stepOverhead(p)
-			o.Start, o.OnDraw = plan.Start(index, logDensity, rng), watch(p, sp, index, reportInterval(p), report)
+			o.Start, o.OnDraw = start(index, rng), watch(p, sp, index, reportInterval(p), report)
 			run, err := algorithm(logDensity, o, rng)
 			chain := Chain{
 				Draws: inBlocks(p, constrainAll(sp, run.Draws)), Gradients: run.Gradients, DepthLimitHits: run.DepthLimitHits,

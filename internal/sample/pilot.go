@@ -29,16 +29,17 @@ func (plan Plan) withPilot(p *problem.Problem, g geometry.Geometry, rootScale bo
 	}
 	n, rng := len(p.Bounds), p.Seed.Stream("pilot", 0)
 	logDensity := plan.Space(p).LogDensity(plan.adjust(p, p.Eval), plan.Rate)
+	start := plan.Starter(p.Compiler, logDensity)
 	if len(plan.Covariance) == n*n && n <= fewParameters && p.Cost() > affordable {
 		plan.Pilot = pilot{Centre: plan.Modes[0], Covariance: plan.Covariance}
 		for chain := range 8 {
-			plan.Pilot.Points = append(plan.Pilot.Points, plan.Start(chain, logDensity, rng))
+			plan.Pilot.Points = append(plan.Pilot.Points, start(chain, rng))
 		}
 		return plan, nil
 	}
 	length := 256 + 16*n
 	run, err := mcmc.NUTS(logDensity, mcmc.Options{
-		Warmup: mcmc.DefaultWarmup(nutsName, n), Draws: length, Start: plan.Start(0, logDensity, rng), Covariance: plan.Covariance, Products: p.Compiler,
+		Warmup: mcmc.DefaultWarmup(nutsName, n), Draws: length, Start: start(0, rng), Covariance: plan.Covariance, Products: p.Compiler,
 	}, rng)
 	if err != nil {
 		return plan, err
@@ -55,7 +56,7 @@ func (plan Plan) withPilot(p *problem.Problem, g geometry.Geometry, rootScale bo
 	// Chains must start at the other modes too, or R-hat couldn't show them.
 	for chain := 1; chain < len(plan.Modes); chain++ {
 		for range points / 2 {
-			plan.Pilot.Points = append(plan.Pilot.Points, plan.Start(chain, logDensity, rng))
+			plan.Pilot.Points = append(plan.Pilot.Points, start(chain, rng))
 		}
 	}
 	return plan, nil

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"reflect"
+	"unsafe"
 )
 
 // The encoding carries plain values between workers of one build, bit for bit, and is never stored.
@@ -84,15 +85,18 @@ func appendElements(data []byte, v reflect.Value) []byte {
 	case v.Type().AssignableTo(bytesType):
 		return append(data, v.Bytes()...)
 	case v.Type().AssignableTo(floatsType):
-		for _, x := range v.Convert(floatsType).Interface().([]float64) {
-			data = appendWord(data, math.Float64bits(x))
-		}
+		return append(data, BytesOf(v.Convert(floatsType).Interface().([]float64))...)
 	default:
 		for i := range v.Len() {
 			data = appendValue(data, v.Index(i))
 		}
 	}
 	return data
+}
+
+// BytesOf views the numbers' own memory.
+func BytesOf(floats []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(floats))), 8*len(floats))
 }
 
 func decode[T any](data []byte) (value T) {
@@ -145,9 +149,7 @@ func (r *reader) reference(v reflect.Value) {
 		v.SetBytes(r.take(int(r.word())))
 	case v.Type().AssignableTo(floatsType):
 		floats := make([]float64, r.word())
-		for i := range floats {
-			floats[i] = math.Float64frombits(r.word())
-		}
+		copy(BytesOf(floats), r.take(8*len(floats)))
 		v.Set(reflect.ValueOf(floats))
 	default:
 		length := int(r.word())

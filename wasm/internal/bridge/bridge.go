@@ -98,7 +98,7 @@ func (b *bridge) call(method string, args []byte, draws []float64) {
 	}
 	b.progress.flush()
 	b.send("reply", message{
-		"json": string(reply.JSON), "draws": columnsTo(reply.Draws), "minimisers": bytesTo(bytesOf(reply.Minimisers)),
+		"json": string(reply.JSON), "draws": columnsTo(reply.Draws), "minimisers": bytesTo(tasks.BytesOf(reply.Minimisers)),
 	}, err)
 }
 

@@ -4,9 +4,9 @@ package bridge
 
 import (
 	"syscall/js"
-	"unsafe"
 
 	"genbayes/internal/problem"
+	"genbayes/internal/tasks"
 )
 
 var uint8Array = js.Global().Get("Uint8Array")
@@ -25,7 +25,7 @@ func floatsFrom(array js.Value) []float64 {
 		return nil
 	}
 	floats := make([]float64, array.Length())
-	js.CopyBytesToGo(bytesOf(floats), uint8Array.New(array.Get("buffer"), array.Get("byteOffset"), 8*len(floats)))
+	js.CopyBytesToGo(tasks.BytesOf(floats), uint8Array.New(array.Get("buffer"), array.Get("byteOffset"), 8*len(floats)))
 	return floats
 }
 
@@ -43,12 +43,7 @@ func columnsTo(columns *problem.Tabulation) js.Value {
 	size := 8 * columns.Length
 	array := uint8Array.New(columns.Count * size)
 	for j := range columns.Count {
-		js.CopyBytesToJS(array.Call("subarray", j*size), bytesOf(columns.Column(j)))
+		js.CopyBytesToJS(array.Call("subarray", j*size), tasks.BytesOf(columns.Column(j)))
 	}
 	return array
-}
-
-// bytesOf views the numbers' own memory. Go and JavaScript agree on their layout.
-func bytesOf(floats []float64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(floats))), 8*len(floats))
 }
