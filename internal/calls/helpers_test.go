@@ -57,10 +57,13 @@ func called[T any](t *testing.T, s *Worker, method, args string, draws []float64
 
 type fitted struct {
 	LearningRate float64
-	Sampler      struct{ Kind string }
-	Summary      []spec.SummaryRow
-	Warnings     []fault.Warning
-	draws        []float64
+	Sampler      struct {
+		Kind      string
+		Gradients int
+	}
+	Summary  []spec.SummaryRow
+	Warnings []fault.Warning
+	draws    []float64
 }
 
 func fitOf(t *testing.T, job, data string) fitted {

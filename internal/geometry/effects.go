@@ -94,13 +94,18 @@ func keep[T any](items []T, wanted func(T) bool) []T {
 	return slices.DeleteFunc(items, func(item T) bool { return !wanted(item) })
 }
 
+// densityRoots returns the nodes of a model's density and of its simulator.
+func densityRoots(m *model.Model) []graph.Node {
+	if m.LogP == graph.None {
+		return m.Draws
+	}
+	return append(slices.Clone(m.Draws), m.LogP)
+}
+
 // findMultipliers returns, for each node of the model's density or simulator, the product
 // of positive parameters by which every use of it is multiplied. That is One for most.
 func findMultipliers(m *model.Model) (multipliers graph.Map[graph.Node]) {
-	g, roots := m.Graph, slices.Clone(m.Draws)
-	if m.LogP != graph.None {
-		roots = append(roots, m.LogP)
-	}
+	g, roots := m.Graph, densityRoots(m)
 	order := g.Order(roots, func(n graph.Node) bool { return g.Deps(n)&graph.Param == 0 })
 	positive := positiveNodes(m, order)
 	use := func(n, multiplier graph.Node) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"genbayes/internal/cholesky"
 	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
@@ -124,8 +126,19 @@ func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]fl
 		return nil, Unbounded(p, NoPosterior, slices.Clone(sp.Constrain(escape)))
 	}
 	slices.SortStableFunc(modes, func(a, b minimise.Result) int { return cmp.Compare(a.Value, b.Value) })
-	lowest := modes[0].Value
-	return slices.DeleteFunc(modes, func(mode minimise.Result) bool { return mode.Value > lowest+negligibleMode }), nil
+	highest := modes[0]
+	others := slices.DeleteFunc(modes[1:], func(mode minimise.Result) bool {
+		return mode.Value > highest.Value+negligibleMode || !valleyBetween(energy, highest, mode)
+	})
+	return modes[:1+len(others)], nil
+}
+
+// valleyBetween reports whether the density falls on the way from a mode to a lower one. If not, two searches have found the same mode.
+func valleyBetween(energy target.Func, higher, lower minimise.Result) bool {
+	const roughness = 0.01 // of the searches
+	halfway := floats.AddTo(make([]float64, len(higher.X)), higher.X, lower.X)
+	floats.Scale(0.5, halfway)
+	return !(energy(halfway, nil) < lower.Value+roughness)
 }
 
 // findMode goes near enough to a minimum of energy for a sampler to start there.

@@ -20,6 +20,11 @@ type Quadratic struct {
 	scratch  []float64
 }
 
+// NewQuadratic returns one with no constant.
+func NewQuadratic(linear []float64, hessian [][]float64, products target.Products) *Quadratic {
+	return &Quadratic{Linear: linear, Hessian: hessian, products: products, scratch: make([]float64, len(linear))}
+}
+
 // IsQuadratic reports whether the graph shows a loss to be a quadratic in its parameters.
 func IsQuadratic(l target.Loss, parameters int) bool {
 	q, ok := l.(interface{ Quadratic() bool })
@@ -43,8 +48,7 @@ func (k Kind) LackForQuadratic(m *model.Model) string {
 func ReadQuadratic(f target.Func, parameters int, products target.Products) *Quadratic {
 	// Any step is exact, and a long one keeps the linear part's rounding out of the Hessian.
 	const step = 1 << 20
-	q := &Quadratic{Linear: make([]float64, parameters), Hessian: kernel.NewColumns(parameters, parameters), products: products}
-	q.scratch = make([]float64, parameters)
+	q := NewQuadratic(make([]float64, parameters), kernel.NewColumns(parameters, parameters), products)
 	x := make([]float64, parameters)
 	q.Constant = f(x, q.Linear)
 	for j, column := range q.Hessian {

@@ -20,8 +20,10 @@ type Options struct {
 	TargetAccept float64
 	// Spacing is the number of Metropolis steps between draws. 0 is DefaultSpacing.
 	Spacing float64
-	// Costly says that a gradient takes far longer than the rest of a step.
-	Costly bool
+	// Surrogate, unless nil, is what NUTS's paths follow.
+	Surrogate *Surrogate
+	// StopAtDivergence ends the chain at the first draw that diverges.
+	StopAtDivergence bool
 	// Products may be nil.
 	Products target.Products
 	// OnDraw, unless nil, is called after each iteration. x is nil in the warm-up, and is reused.
@@ -32,7 +34,7 @@ type Options struct {
 type Chain struct {
 	// Draws is laid out by draw, then coordinate.
 	Draws []float64
-	// Gradients counts evaluations of the density, the warm-up's included.
+	// Gradients counts evaluations of the density, the warm-up's included and a surrogate's not.
 	Gradients int
 	// The other figures leave the warm-up out.
 	Divergences, DepthLimitHits int

@@ -93,20 +93,26 @@ func TestANormalTakesThreeStepsInAnyDimension(t *testing.T) {
 	}
 }
 
-func TestCostlyGradientsLeapOnlyWhereTheDensityIsNearlyNormal(t *testing.T) {
-	for shape, leaps := range map[float64]bool{1: false, 20: false, 2000: true, 1e5: true} {
-		// Each coordinate is the logarithm of a gamma variable, which nears the normal as its shape grows.
-		const n = 5
-		logGamma := func(x, grad []float64) (total float64) {
-			for i, u := range x {
-				total, grad[i] = total+shape*u-math.Exp(u), shape-math.Exp(u)
+// logGammas is the density of the logarithms of independent gamma variables, which nears the normal as the shape grows.
+func logGammas(shape, rate float64) target.Func {
+	return func(x, grad []float64) (total float64) {
+		for i, u := range x {
+			if total += shape*u - rate*math.Exp(u); grad != nil {
+				grad[i] = shape - rate*math.Exp(u)
 			}
-			return total
 		}
-		o := Options{Warmup: 200, Draws: 40000, Start: make([]float64, n), Costly: true}
-		chain := run(t, NUTS, logGamma, o)
-		if steps := float64(chain.Gradients) / float64(o.Draws); steps < 1.4 != leaps {
-			t.Errorf("a shape of %g took %.1f steps a draw", shape, steps)
+		return total
+	}
+}
+
+// The surrogate's mean is off by an eighth, which is 20 standard errors or more, so only its correction can pass.
+func TestDrawsAreExactWithAWrongSurrogate(t *testing.T) {
+	const n, shape = 4, 3.0
+	for isClose, mostEvaluations := range map[bool]float64{true: 1.3, false: 5} {
+		o := Options{Warmup: 200, Draws: 40000, Start: make([]float64, n), TargetAccept: 0.97, Surrogate: &Surrogate{logGammas(3.2, 0.95), isClose}}
+		chain := run(t, NUTS, logGammas(shape, 1), o)
+		if each := float64(chain.Gradients) / float64(o.Draws); each > mostEvaluations {
+			t.Errorf("close %v: a draw took %.1f evaluations", isClose, each)
 		}
 		for i := range n {
 			values := mcmctest.Coordinate(chain.Draws, n, i)
@@ -115,6 +121,21 @@ func TestCostlyGradientsLeapOnlyWhereTheDensityIsNearlyNormal(t *testing.T) {
 			}
 			mcmctest.WantMoments(t, values, shape, math.Sqrt(shape))
 		}
+	}
+}
+
+func TestAChainStopsAtItsFirstDivergenceIfAsked(t *testing.T) {
+	walled := func(x, grad []float64) float64 {
+		if grad[0] = -x[0]; x[0] > 2 {
+			return math.Inf(-1)
+		}
+		return -x[0] * x[0] / 2
+	}
+	o := Options{Warmup: 100, Draws: 2000, Start: []float64{0}}
+	whole := run(t, NUTS, walled, o)
+	o.StopAtDivergence = true
+	if stopped := run(t, NUTS, walled, o); whole.Divergences < 2 || !slices.Equal(stopped.Draws, whole.Draws[:whole.Divergent[0]+1]) {
+		t.Errorf("it stopped after %d draws, and the divergent ones are %v", len(stopped.Draws), whole.Divergent)
 	}
 }
 

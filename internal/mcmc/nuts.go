@@ -25,18 +25,34 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 	}
 	s := &nuts{logDensity: logDensity, metric: m, rng: quickRand(rng), stride: newStride(1),
 		origin: make([]float64, n), grad: make([]float64, n)}
+	if o.Surrogate != nil {
+		s.logDensity = o.Surrogate.LogDensity
+	}
 	s.current = s.take()
 	if !s.moveOrigin(o.Start) {
 		return Chain{}, errStart()
 	}
 	chain := Chain{Metric: name}
-	leaping := s.warmUp(o, &chain)
-	for i := range o.Draws {
-		if leaping && i%(leapsBetweenPaths+1) > 0 {
-			s.leap()
-		} else {
-			s.transition(deepestTree)
-		}
+	s.warmUp(o, &chain)
+	if o.Surrogate == nil {
+		s.draw(func() { s.transition(deepestTree) }, o, &chain)
+		chain.Gradients = s.gradients
+		return chain, nil
+	}
+	corrected, ok := newSurrogateChain(s, logDensity, o)
+	if !ok {
+		return Chain{}, errStart()
+	}
+	s.draw(corrected.advance, o, &chain)
+	chain.Gradients = corrected.evaluations
+	return chain, nil
+}
+
+// draw records the chain after each advance.
+func (s *nuts) draw(advance func(), o Options, chain *Chain) {
+	chain.StepSize = s.stride.angle
+	for i := 0; i < o.Draws && !(o.StopAtDivergence && chain.Divergences > 0); i++ {
+		advance()
 		chain.Acceptance += s.acceptance() / float64(o.Draws)
 		if s.diverged {
 			chain.Divergences++
@@ -45,18 +61,18 @@ func NUTS(logDensity target.Func, o Options, rng *rand.Rand) (Chain, error) {
 		if s.hitLimit {
 			chain.DepthLimitHits++
 		}
-		o.record(&chain, o.Warmup+i, s.current.x)
+		o.record(chain, o.Warmup+i, s.current.x)
 	}
-	chain.Gradients, chain.StepSize = s.gradients, s.stride.angle
-	return chain, nil
 }
 
 // point is a place on a path. Points are shared by counting their holders, so none is copied.
 type point struct {
 	// y, momentum and force are whitened; x is y in the caller's coordinates.
 	y, momentum, force, x []float64
-	logDensity            float64
-	holders               int
+	// remainder is the exact density's force less a surrogate's. Only split steps keep it.
+	remainder  []float64
+	logDensity float64
+	holders    int
 }
 
 type nuts struct {
@@ -64,6 +80,8 @@ type nuts struct {
 	metric     metric
 	rng        *rand.Rand
 	stride     stride
+	// step, unless nil, takes the leapfrog's place.
+	step func(from *point, step stride) (_ *point, energy float64)
 	// origin is the x at which y is 0.
 	origin, grad []float64
 	current      *point
@@ -210,7 +228,13 @@ func (s *nuts) grow(from *point, depth int, step stride) (first, last *point) {
 }
 
 func (s *nuts) leaf(from *point, step stride) (first, last *point) {
-	p, energy := s.leapfrog(from, step)
+	var p *point
+	var energy float64
+	if s.step == nil {
+		p, energy = s.leapfrog(from, step)
+	} else {
+		p, energy = s.step(from, step)
+	}
 	s.leaves++
 	rise := energy - s.startEnergy
 	if !(rise < divergentEnergy) || !finite(rise) {

@@ -13,26 +13,16 @@ func angleTuner(o Options) tuner {
 }
 
 // warmUp refits the metric at the end of each of a series of growing windows,
-// and leaves the last seventh of the iterations to the step size alone. It reports whether the draws should leap.
-func (s *nuts) warmUp(o Options, chain *Chain) (leaping bool) {
-	const fewestToLeap = 100
-	mayLeap := o.Costly && o.TargetAccept == 0 && o.Warmup >= fewestToLeap
+// and leaves the last seventh of the iterations to the step size alone.
+func (s *nuts) warmUp(o Options, chain *Chain) {
 	steps := angleTuner(o)
 	steps.restart(s.findAngle(s.stride.angle))
 	s.stride = newStride(steps.settled())
 	ends := windowEnds(6, o.Warmup-o.Warmup/7)
 	w := newWindow(len(o.Start))
-	leaping = mayLeap && s.leapsSuit()
-	surplus := 0.0 // of the leaps' acceptance over the least, since the last refit
 	for i := range o.Warmup {
 		early := i < o.Warmup/5
-		if leaping {
-			s.leap()
-			surplus += s.acceptance() - leastLeapAcceptance
-			leaping = surplus > -1
-		} else {
-			s.tune(&steps, early)
-		}
+		s.tune(&steps, early)
 		if len(ends) > 0 {
 			w.add(s.current.y, s.current.force, ends[0]-i)
 			if i+1 == ends[0] {
@@ -43,22 +33,11 @@ func (s *nuts) warmUp(o Options, chain *Chain) (leaping bool) {
 				s.moveOrigin(s.current.x)
 				s.stride = newStride(s.findAngle(steps.settled()))
 				steps.restart(s.stride.angle)
-				leaping, surplus = mayLeap && s.leapsSuit(), 0
 			}
 		}
 		o.record(chain, i, nil)
 	}
-	if leaping && surplus > 0 {
-		s.stride = newStride(longestAngle)
-		return true
-	}
-	if surplus != 0 { // leaps took some of the step's last iterations
-		for range o.Warmup / 7 {
-			s.tune(&steps, false)
-		}
-	}
 	s.stride = newStride(steps.settled())
-	return false
 }
 
 // tune takes a path, and adjusts the step by its acceptance.

@@ -25,9 +25,12 @@ type Plan struct {
 	Adjustment *calibrate.Adjustment
 	// Centred says that the adjustment is sound for every parameter, around a point inside the domain.
 	Centred bool
+	// OnTrial says that a divergence will have the chains run again, with shorter steps and no surrogate, so that none need go on past one.
+	OnTrial bool
 
 	// Each sampler fills in what it needs of the rest.
 	geometry.Laplace
+	Surrogate *geometry.Surrogate
 	Pilot     pilot
 	Normal    normal
 	Expansion expansion
@@ -132,13 +135,16 @@ func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcom
 		return Draws{}, err
 	}
 	d, err := runChains(p, prepared)
-	if err != nil || !d.diverged() || prepared.Options.TargetAccept != 0 {
+	if err == nil || *fault.From(err) != *errTrialDiverged {
 		return d, err
 	}
 	// Shorter steps are the usual cure for divergences, so a job that leaves their length open gets them unasked.
-	prepared.Options.TargetAccept = cautiousAccept
+	prepared.Options.TargetAccept, prepared.Surrogate, prepared.OnTrial = cautiousAccept, nil, false
 	return runChains(p, prepared)
 }
+
+// errTrialDiverged ends a trial's other chains too. It may come from another worker, as a copy.
+var errTrialDiverged = fault.New(fault.Internal, "A chain diverged.")
 
 func runChains(p *problem.Problem, prepared Prepared) (Draws, error) {
 	task, plan := Chains, prepared.Plan

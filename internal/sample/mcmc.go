@@ -67,25 +67,43 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
 		return Prepared{}, err
 	}
-	if plan.AgainstBound && plan.Options.Kind == nutsName {
+	stepsAreOpen := plan.Options.Kind == nutsName && plan.Options.TargetAccept == 0
+	if stepsAreOpen && plan.AgainstBound {
 		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
-		plan.Options.TargetAccept = cmp.Or(plan.Options.TargetAccept, cautiousAccept)
+		plan.Options.TargetAccept = cautiousAccept
 	}
 	plan.Options = withDefaults(plan.Options, len(p.Bounds))
+	if stepsAreOpen && surrogatePays(p, plan) {
+		plan.Surrogate = findSurrogate(p, plan)
+	}
+	plan.OnTrial = stepsAreOpen && (!plan.AgainstBound || plan.Surrogate != nil)
 	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * stepCost(p)}, nil
+}
+
+// chainLoss returns the loss in the form that is quickest over a chain's many evaluations.
+func chainLoss(p *problem.Problem) target.Func {
+	if sum, ok := p.Loss.(*rowsum.Sum); ok && !p.Quadratic {
+		if unrolled := sum.Unrolled(); unrolled != nil {
+			return unrolled
+		}
+	}
+	return p.Eval
 }
 
 // startMCMC runs an algorithm in unconstrained space.
 func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain, error)) func(*problem.Problem, Plan) (ChainFunc, error) {
 	return func(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		sp := plan.Space(p)
-		logDensity := sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
-		start := plan.Starter(p.Compiler, logDensity)
+		logDensity := sp.LogDensity(plan.adjust(p, chainLoss(p)), plan.Rate)
+		start, surrogate := plan.Starter(p.Compiler, logDensity), compileSurrogate(p, plan, sp)
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)
-			o.Costly = gradientCost(p) > 5*stepOverhead(p)
+			o.Surrogate, o.StopAtDivergence = surrogate, plan.OnTrial
 			o.Start, o.OnDraw = start(index, rng), watch(p, sp, index, reportInterval(p), report)
 			run, err := algorithm(logDensity, o, rng)
+			if plan.OnTrial && run.Divergences > 0 {
+				return Chain{}, errTrialDiverged
+			}
 			chain := Chain{
 				Draws: inBlocks(p, constrainAll(sp, run.Draws)), Gradients: run.Gradients, DepthLimitHits: run.DepthLimitHits,
 				StepSize: run.StepSize, Acceptance: run.Acceptance, Metric: run.Metric,

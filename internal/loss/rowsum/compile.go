@@ -178,6 +178,15 @@ func (s *Sum) add(g *graph.Graph, p *part, in instance, columns *columnsByNode, 
 	}
 }
 
+// rowWork roughly counts the operations of one row's value and gradient.
+func (p *part) rowWork() int {
+	work := 3 * len(p.template.shapes.g.Order([]graph.Node{p.template.root}, nil))
+	for _, m := range p.linears {
+		work += 4*len(m.features) + 8*len(m.lookups)
+	}
+	return work
+}
+
 func (s *Sum) allocate() {
 	linears, widest := 0, 1
 	for _, p := range slices.Concat(s.plain, s.merged) {
@@ -185,15 +194,14 @@ func (s *Sum) allocate() {
 		if p.leads {
 			linears = max(linears, 2)
 		}
-		work := 3 * len(p.template.shapes.g.Order([]graph.Node{p.template.root}, nil))
 		for _, m := range p.linears {
-			widest, work = max(widest, len(m.features)), work+4*len(m.features)+8*len(m.lookups)
+			widest = max(widest, len(m.features))
 		}
 		rows := len(s.Table.Weights)
 		if p.cellOf != nil {
 			rows = len(p.cellWeights)
 		}
-		s.work += float64(rows)*float64(work+40) + 200
+		s.work += float64(rows)*float64(p.rowWork()+40) + 200
 		p.columns = append(make([][]float64, 1+len(p.linears)), p.features...)
 	}
 	const cachedNumbers = 32 << 10

@@ -13,17 +13,17 @@ import (
 // A table is condensed only if that leaves at most this share of its rows.
 const condensedShare = 0.5
 
-// condensedPart is a part over a few artificial rows, which have the sufficient statistics of the table's.
-type condensedPart struct {
+// weightedPart is a part with the weights of its rows.
+type weightedPart struct {
 	*part
 	weights []float64
 }
 
-// condense returns parts whose sum is that of the plain ones under the table's own weights, or nil.
+// condense returns parts over a few artificial rows, whose sum is that of the plain ones under the table's own weights, or nil.
 //
 // A term that is a quadratic in the row's columns, as a normal regression's is, sees the rows only through each group's
 // weight and mean, and the scatter within the groups. A row at each mean, and two for each column, have those too.
-func (s *Sum) condense() (parts []condensedPart) {
+func (s *Sum) condense() (parts []weightedPart) {
 	if slices.ContainsFunc(s.plain, func(p *part) bool { return !p.template.quadraticInRow() }) {
 		return nil
 	}
@@ -73,7 +73,7 @@ func (t *template) quadraticInRow() bool {
 	return true
 }
 
-func (s *Sum) condensePart(p *part) (_ condensedPart, ok bool) {
+func (s *Sum) condensePart(p *part) (_ weightedPart, ok bool) {
 	columns, lookups := slices.Clone(p.features), [][]float64{}
 	for _, m := range p.linears {
 		columns = append(columns, m.features...)
@@ -85,7 +85,7 @@ func (s *Sum) condensePart(p *part) (_ condensedPart, ok bool) {
 	rows, width := len(s.Table.Weights), len(columns)
 	groupOf := groups.Number(lookups, rows, int(condensedShare*float64(rows))-2*width)
 	if width == 0 || len(groupOf) == 0 {
-		return condensedPart{}, false
+		return weightedPart{}, false
 	}
 	weights, means := groupMeans(columns, s.Table.Weights, groupOf, groups.Count())
 	root := s.scatterRoot(columns, means, groupOf)
@@ -102,13 +102,13 @@ func (s *Sum) condensePart(p *part) (_ condensedPart, ok bool) {
 			pairs[2*r], pairs[2*r+1] = means[k][host]+stretch*entry, means[k][host]-stretch*entry
 		}
 		if !(floats.Norm(column, 1) <= math.MaxFloat64) {
-			return condensedPart{}, false
+			return weightedPart{}, false
 		}
 	}
 	for k, column := range groups.Columns {
 		lookups[k] = append(column, slices.Repeat(column[host:host+1], 2*width)...)
 	}
-	return condensedPart{p.onColumns(few, lookups), weights}, true
+	return weightedPart{p.onColumns(few, lookups), weights}, true
 }
 
 // onColumns returns the part with other columns: its features and then each linear sum's, and its lookups.

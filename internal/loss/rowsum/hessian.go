@@ -16,17 +16,7 @@ const mostSlots, mostLevels = 24, 64
 // Hessian returns the sum's, under the weights in force, or nil where differences of gradients would be quicker.
 // Each part has a dense block in its own coefficients, so the whole is as sparse as the terms are local.
 func (s *Sum) Hessian(theta []float64) sparse.Matrix {
-	var parts []condensedPart
-	for _, p := range s.merged {
-		parts = append(parts, condensedPart{p, p.cellWeights})
-	}
-	if s.condensed != nil && !s.reweighted {
-		parts = append(parts, s.condensed...)
-	} else {
-		for _, p := range s.plain {
-			parts = append(parts, condensedPart{p, s.inForce})
-		}
-	}
+	parts := s.partsInForce()
 	blocks := make([]*curvature, len(parts))
 	for i, p := range parts {
 		if blocks[i] = newCurvature(p.part); blocks[i] == nil {

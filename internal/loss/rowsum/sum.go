@@ -15,7 +15,7 @@ type Sum struct {
 	coefficients  kernel.Map
 	plain, merged []*part
 	// condensed, unless nil, stands for the plain parts while the table's own weights are in force.
-	condensed  []condensedPart
+	condensed  []weightedPart
 	inForce    []float64
 	reweighted bool
 	degree     int
@@ -89,6 +89,20 @@ func (s *Sum) Reweight(weights []float64) {
 			}
 		}
 	}
+}
+
+// partsInForce lists what Eval reads.
+func (s *Sum) partsInForce() (parts []weightedPart) {
+	for _, p := range s.merged {
+		parts = append(parts, weightedPart{p, p.cellWeights})
+	}
+	if s.condensed != nil && !s.reweighted {
+		return append(parts, s.condensed...)
+	}
+	for _, p := range s.plain {
+		parts = append(parts, weightedPart{p, s.inForce})
+	}
+	return parts
 }
 
 // Eval implements target.Loss.
