@@ -26,6 +26,16 @@ type Laplace struct {
 	Covariance []float64
 	// AgainstBound says that some parameter's posterior is densest at its bound.
 	AgainstBound bool
+
+	space *Space // nil on the workers that were sent the rest
+}
+
+// Space compiles the coordinates, unless this worker has already.
+func (a Laplace) Space(p *problem.Problem) *Space {
+	if a.space != nil {
+		return a.space
+	}
+	return a.Coordinates.Space(p)
 }
 
 // Posterior is prior × exp(−Rate × Loss).
@@ -59,7 +69,7 @@ func Approximate(p *problem.Problem, g Geometry, posterior Posterior, rootScale 
 		}
 		highest = again[0]
 	}
-	a.Modes, a.Covariance = [][]float64{highest.X}, covarianceAt(p, highest)
+	a.Modes, a.Covariance, a.space = [][]float64{highest.X}, covarianceAt(p, highest), sp
 	for _, mode := range modes[1:] {
 		a.Modes = append(a.Modes, sp.Unconstrain(plain.Constrain(mode.X)))
 	}

@@ -34,8 +34,11 @@ func (c *Compiler) Loop(spec LoopSpec) *Loop {
 			return &Loop{spec: spec, machine: c.machine, function: c.load(module)[0], scratch: c.scratch}
 		}
 	}
-	return &Loop{spec: spec, portable: newBlockLoop(spec)}
+	return PortableLoop(spec)
 }
+
+// PortableLoop compiles a loop that will see too few rows to repay emitting a module.
+func PortableLoop(spec LoopSpec) *Loop { return &Loop{spec: spec, portable: newBlockLoop(spec)} }
 
 // Run computes the first rows of the columns, and overwrites sums. The arguments are
 // in the spec's order. A store may be one of the columns if it is computed from that column.

@@ -20,12 +20,12 @@ func (m *Model) DrawPrior(rng *rand.Rand, w []float64) (exact bool) {
 		}
 		run := m.Params[first:end]
 		drawn := p.drawIncreasing(rng, run)
-		for i, param := range run {
+		for i := range run {
 			if !drawn {
 				// Stan's starting points, which suit a working coordinate that is of the order of 1.
-				p.working.Set(param.Node, Chart{Domain: param.Domain}.Constrain(4*rng.Float64()-2))
+				p.working.Set(run[i].Node, Chart{Domain: run[i].Domain}.Constrain(4*rng.Float64()-2))
 			}
-			w[first+i] = p.working.At(param.Node)
+			w[first+i] = p.working.At(run[i].Node)
 		}
 		exact, first = exact && drawn, end
 	}
@@ -39,24 +39,24 @@ func (p *point) drawIncreasing(rng *rand.Rand, run []Scalar) bool {
 		return true
 	}
 	// Sorting gives the law of draws that came out in order only if they all have one prior.
-	exchangeable := !slices.ContainsFunc(run, func(s Scalar) bool { return !slices.Equal(s.Distribution.Args, run[0].Distribution.Args) })
-	values := make([]float64, len(run))
+	exchangeable := !slices.ContainsFunc(run[1:], func(s Scalar) bool { return !slices.Equal(s.Distribution.Args, run[0].Distribution.Args) })
 	for range priorTries {
-		for i, param := range run {
-			value, found := p.drawDeclared(rng, param)
+		p.values = p.values[:0]
+		for i := range run {
+			value, found := p.drawDeclared(rng, &run[i])
 			if !found {
 				return false
 			}
-			values[i] = value
-			p.setDeclared(param, value)
+			p.values = append(p.values, value)
+			p.setDeclared(&run[i], value)
 		}
-		if exchangeable {
-			slices.Sort(values)
+		if exchangeable && len(run) > 1 {
+			slices.Sort(p.values)
 		}
 		inside := true
-		for i, param := range run {
-			w := p.setDeclared(param, values[i])
-			inside = inside && param.Domain.Contains(w)
+		for i, value := range p.values {
+			w := p.setDeclared(&run[i], value)
+			inside = inside && run[i].Domain.Contains(w)
 		}
 		if inside {
 			return true
@@ -65,14 +65,17 @@ func (p *point) drawIncreasing(rng *rand.Rand, run []Scalar) bool {
 	return false
 }
 
-func (p *point) drawDeclared(rng *rand.Rand, param Scalar) (value float64, found bool) {
-	prior, d := param.Distribution, param.DeclaredDomain
+func (p *point) drawDeclared(rng *rand.Rand, param *Scalar) (value float64, found bool) {
+	prior, d := &param.Distribution, &param.DeclaredDomain
 	if prior.Family == flat {
 		return d.Lo + (d.Hi-d.Lo)*rng.Float64(), d.Finite()
 	}
-	args := each(prior.Args, p.value)
+	p.args = p.args[:0]
+	for _, arg := range prior.Args {
+		p.args = append(p.args, p.value(arg))
+	}
 	for range priorTries {
-		if value = prior.Draw(rng, args); d.Contains(value) {
+		if value = prior.Draw(rng, p.args); d.Contains(value) {
 			return value, true
 		}
 	}

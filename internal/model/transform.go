@@ -97,7 +97,7 @@ func (m *Model) FromDeclared(theta []float64) ([]float64, error) {
 	p := point{g: m.Graph}
 	w := make([]float64, len(m.Params))
 	for i, param := range m.Params {
-		w[i] = p.setDeclared(param, theta[i])
+		w[i] = p.setDeclared(&param, theta[i])
 		switch d := param.DeclaredDomain; {
 		case !domain.Real.Contains(theta[i]):
 			return nil, fault.New(fault.Job, "%s must be a finite number.", param.Name)
@@ -118,6 +118,8 @@ func (m *Model) FromDeclared(theta []float64) ([]float64, error) {
 type point struct {
 	g       *graph.Graph
 	working graph.Map[float64]
+	// Scratch for draws from the prior.
+	args, values []float64
 }
 
 func (p *point) value(n graph.Node) float64 {
@@ -132,7 +134,7 @@ func (p *point) value(n graph.Node) float64 {
 }
 
 // setDeclared gives a parameter a declared value, and returns its working coordinate.
-func (p *point) setDeclared(param Scalar, value float64) float64 {
+func (p *point) setDeclared(param *Scalar, value float64) float64 {
 	w := (value - p.value(param.offset)) / p.value(param.multiplier)
 	p.working.Set(param.Node, w)
 	return w

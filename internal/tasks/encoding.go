@@ -34,7 +34,9 @@ func mostBytes(v reflect.Value) int {
 		size += mostBytes(v.Elem())
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
-			size += mostBytes(v.Field(i))
+			if travels(v.Field(i)) {
+				size += mostBytes(v.Field(i))
+			}
 		}
 	case kind == reflect.Slice:
 		for i := range v.Len() {
@@ -67,7 +69,9 @@ func appendValue(data []byte, v reflect.Value) []byte {
 		return append(appendWord(data, uint64(v.Len())), v.String()...)
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
-			data = appendValue(data, v.Field(i))
+			if travels(v.Field(i)) {
+				data = appendValue(data, v.Field(i))
+			}
 		}
 		return data
 	case kind != reflect.Pointer && kind != reflect.Slice:
@@ -130,7 +134,9 @@ func (r *reader) value(v reflect.Value) {
 		v.SetString(string(r.take(int(r.word()))))
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
-			r.value(v.Field(i))
+			if travels(v.Field(i)) {
+				r.value(v.Field(i))
+			}
 		}
 	default:
 		r.reference(v)
@@ -158,4 +164,9 @@ func (r *reader) reference(v reflect.Value) {
 			r.value(v.Index(i))
 		}
 	}
+}
+
+// travels is false for an unexported pointer, which holds what one worker has compiled.
+func travels(field reflect.Value) bool {
+	return field.Kind() != reflect.Pointer || field.CanInterface()
 }

@@ -47,6 +47,7 @@ func Loop(spec LoopSpec) []byte {
 	m := &module{}
 	l := lowering{program: &program{module: m, inline: 48}, g: spec.Graph}
 	l.outside = func(n graph.Node) value { return l.input(inputs.At(n), inputs.At(n) < len(spec.Columns)) }
+	l.joins = func(log graph.Node) bool { return l.code[l.of(log)].varies } // the others are taken once, before the loop
 	for _, n := range order {
 		l.lower(n)
 	}

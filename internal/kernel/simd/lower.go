@@ -12,8 +12,8 @@ type lowering struct {
 	*program
 	g      *graph.Graph
 	values graph.Map[value]
-	// logged holds the argument of each logarithm that was lowered here.
-	logged graph.Map[value]
+	// joins reports whether a logarithm may join others in its sum.
+	joins func(log graph.Node) bool
 	// outside supplies a node that was not lowered here: an input, or one computed earlier.
 	outside func(graph.Node) value
 }
@@ -67,9 +67,6 @@ func (l *lowering) lower(n graph.Node) {
 		}
 	default:
 		v = l.elementary(helper{op, int(l.g.Value(n))}, l.of(args[0]), l.of(args[len(args)-1]))
-		if op == graph.Log {
-			l.logged.Set(n, l.of(args[0]))
-		}
 	}
 	l.values.Set(n, v)
 }
@@ -124,10 +121,10 @@ func (l *lowering) terms(sum graph.Node) (terms []scaled) {
 	const fewestLogs = 8
 	args, scales := l.g.Args(sum), l.g.Scales(sum)
 	logs := map[float64][]value{}
-	isLog := func(n graph.Node) bool { return l.logged.Has(n) && l.code[l.logged.At(n)].varies }
+	isLog := func(n graph.Node) bool { return l.g.Op(n) == graph.Log && l.joins(n) }
 	for i, arg := range args {
 		if isLog(arg) {
-			logs[scales[i]] = append(logs[scales[i]], l.logged.At(arg))
+			logs[scales[i]] = append(logs[scales[i]], l.of(l.g.Args(arg)[0]))
 		}
 	}
 	for i, arg := range args {

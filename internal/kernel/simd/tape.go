@@ -54,7 +54,7 @@ func Tape(g *graph.Graph, stages []TapeStage, slots *graph.Map[int32], firstCons
 	functions := make([]int, len(chunks))
 	for i := len(chunks) - 1; i >= 0; i-- {
 		c := chunks[i]
-		l := lowering{program: &program{module: m}, g: g}
+		l := lowering{program: &program{module: m}, g: g, joins: func(graph.Node) bool { return true }}
 		if len(chunks) <= len(stages) {
 			l.inline = 6
 		}

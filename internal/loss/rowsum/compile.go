@@ -64,7 +64,7 @@ func New(c *kernel.Compiler, g *graph.Graph, params []graph.Node, table Table, t
 type columnsByNode = graph.Map[[]float64]
 
 func (s *Sum) instances(g *graph.Graph, terms []graph.Node, matrices bool) ([]instance, *columnsByNode) {
-	shapes, instances := newShapes(s.compiler), make([]instance, len(terms))
+	shapes, instances := newShapes(s.compiler, len(s.Table.Weights)), make([]instance, len(terms))
 	var features graph.Numbering
 	for i, term := range terms {
 		instances[i] = shapes.lift(g, term, matrices)

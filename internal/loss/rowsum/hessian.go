@@ -107,7 +107,7 @@ func (t *template) curvatureLoop() *kernel.Loop {
 				}
 			}
 		}
-		t.curvatures = t.shapes.compiler.Loop(spec)
+		t.curvatures = t.shapes.derivativeLoop(spec)
 	}
 	return t.curvatures
 }

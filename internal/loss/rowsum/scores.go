@@ -53,12 +53,21 @@ func (t *template) inSlots() (spec kernel.LoopSpec, term graph.Node, slots []gra
 	return spec, term, slices.Concat(spec.Uniforms, spec.Columns[1:1+t.linears])
 }
 
+// derivativeLoop compiles a loop that runs a few times in a fit. A table of a few wide rows, such as series, has long ones.
+func (s *shapes) derivativeLoop(spec kernel.LoopSpec) *kernel.Loop {
+	const fewRows = 8
+	if s.rows < fewRows {
+		return kernel.PortableLoop(spec)
+	}
+	return s.compiler.Loop(spec)
+}
+
 // slopeLoop stores the term's derivative in each slot.
 func (t *template) slopeLoop() *kernel.Loop {
 	if t.slopes == nil {
 		spec, term, slots := t.inSlots()
 		spec.Stores = spec.Graph.Gradient(term, slots)
-		t.slopes = t.shapes.compiler.Loop(spec)
+		t.slopes = t.shapes.derivativeLoop(spec)
 	}
 	return t.slopes
 }

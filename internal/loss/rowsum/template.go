@@ -37,6 +37,7 @@ type template struct {
 // shapes holds templates in a graph of their own, where equal shapes are the same node.
 type shapes struct {
 	compiler                    *kernel.Compiler
+	rows                        int // of the table
 	g                           *graph.Graph
 	weight                      graph.Node
 	features, linears, uniforms []graph.Node
@@ -45,9 +46,9 @@ type shapes struct {
 	shifted graph.Map[graph.Node]
 }
 
-func newShapes(compiler *kernel.Compiler) *shapes {
+func newShapes(compiler *kernel.Compiler, rows int) *shapes {
 	g := graph.New()
-	return &shapes{compiler: compiler, g: g, weight: g.Input(graph.Data), templates: map[[4]int]*template{}}
+	return &shapes{compiler: compiler, rows: rows, g: g, weight: g.Input(graph.Data), templates: map[[4]int]*template{}}
 }
 
 func (s *shapes) slot(pool *[]graph.Node, number int32) graph.Node {
