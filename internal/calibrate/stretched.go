@@ -21,6 +21,8 @@ const (
 	fewestProbes = 20 * target.Lanes
 	// solveTolerance leaves an error in each sd that is far below its noise.
 	solveTolerance = 2e-3
+	// settledShare is the most that a solve's last step may change a parameter's influences by.
+	settledShare = 0.02
 )
 
 // stretched is the penalised sandwich for any number of parameters, or nil if there is none. It is what steadiedCovariance tends to as
@@ -95,7 +97,7 @@ func (e evidence) sandwichSDs(solver *sparse.Solver, pooled [][]float64) (sds, f
 		for j, column := range pooled {
 			copy(scores[j*lanes:][:lanes], column[first:])
 		}
-		if !solver.Solve(influences, scores, solveTolerance) {
+		if !solver.SolveEachRow(influences, scores, solveTolerance, settledShare) {
 			return nil, nil, 0
 		}
 		fitted += floats.Dot(influences, scores)

@@ -20,6 +20,7 @@ type metric struct {
 	// sparse stands for it above MaxDense parameters, or is nil. Its incomplete factor is the solver's.
 	sparse sparse.Matrix
 	solver *sparse.Solver
+	shift  float64 // the latest solver's
 	// exactAt is the point at which the Hessian was given, or nil if it is from differences.
 	exactAt []float64
 
@@ -146,7 +147,8 @@ func (s *search) measure(scheme scheme) {
 		}
 	}
 	if m.sparse != nil {
-		m.solver = sparse.NewSolver(m.products, m.sparse, m.diagonal)
+		m.solver = sparse.NewSolver(m.products, m.sparse, m.diagonal, m.shift)
+		m.shift = m.solver.Shift
 	}
 }
 

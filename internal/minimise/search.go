@@ -133,6 +133,8 @@ func (s *search) converge() Status {
 // stepsForHessian returns about as many steps as cost the same as measuring the curvature.
 func (s *search) stepsForHessian() int {
 	switch {
+	case s.metric.sparse != nil:
+		return 80
 	case s.metric.exactAt != nil:
 		return min(max(10, len(s.x)), 20)
 	case len(s.x) > MaxDense:

@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -69,6 +70,51 @@ func TestAnIndefiniteMatrixGetsNoSolver(t *testing.T) {
 		m.Set(11, 3, tooLarge)
 		if Definite(target.PlainProducts{}, sparseOf(m)) != nil {
 			t.Errorf("seed %d: it was taken for positive definite", seed)
+		}
+	}
+}
+
+// weakAmongStrong has many of Kershaw's (1978) blocks, whose incomplete factor needs a shift, and a dense block that is nearly singular.
+func weakAmongStrong(rng *rand.Rand, blocks, weak int) *mat.SymDense {
+	m := mat.NewSymDense(4*blocks+weak, nil)
+	for first := 0; first < 4*blocks; first += 4 {
+		for k, entry := range []float64{-2, -2, -2, 2} {
+			m.SetSym(first+k, first+k, 3)
+			m.SetSym(first+k, first+(k+1)%4, entry)
+		}
+	}
+	for k := range weak {
+		direction := mat.NewVecDense(4*blocks+weak, nil)
+		for j := range weak {
+			direction.SetVec(4*blocks+j, rng.NormFloat64())
+		}
+		m.SymRankOne(m, math.Pow(0.5, float64(k)), direction)
+	}
+	return m
+}
+
+// Scores vary as the Hessian does, so they have next to nothing in its weak directions.
+func TestEveryRowIsSolvedWhereAFewAreWeak(t *testing.T) {
+	for seed := range uint64(10) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		m := weakAmongStrong(rng, 100, 12)
+		size := m.SymmetricDim()
+		var factor mat.Cholesky
+		var root mat.TriDense
+		factor.Factorize(m)
+		factor.LTo(&root)
+		var scores, want mat.Dense
+		scores.Apply(func(_, _ int, _ float64) float64 { return rng.NormFloat64() }, mat.NewDense(size, target.Lanes, nil))
+		scores.Mul(&root, &scores)
+		if err := factor.SolveTo(&want, &scores); err != nil {
+			t.Fatal(err)
+		}
+		got := make([]float64, size*target.Lanes)
+		Definite(target.PlainProducts{}, sparseOf(mat.DenseCopyOf(m))).SolveEachRow(got, scores.RawMatrix().Data, 2e-3, 0.02)
+		for j := range size {
+			if ratio := floats.Norm(got[j*target.Lanes:][:target.Lanes], 2) / floats.Norm(want.RawRowView(j), 2); math.Abs(ratio-1) > 0.1 {
+				t.Errorf("seed %d: row %d has %.2f of its length", seed, j, ratio)
+			}
 		}
 	}
 }
