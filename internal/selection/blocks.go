@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"genbayes/internal/kernel"
 	"genbayes/internal/target"
 )
 
@@ -72,6 +73,9 @@ type block struct {
 	included         []bool
 	// gradient is the log density's, in the members.
 	gradient []float64
+	// links has the members' rows of Links, in the columns that any of them uses.
+	links       [][]float64
+	linkColumns []int32
 }
 
 func (n Normal) newBlock(products target.Products, members []int) *block {
@@ -82,6 +86,15 @@ func (n Normal) newBlock(products target.Products, members []int) *block {
 			row[i] = entryIn(k)
 		}
 		b.precision, b.swept = append(b.precision, row), append(b.swept, make([]float64, len(members)))
+		b.linkColumns = append(b.linkColumns, n.Links[j].Columns...)
+	}
+	slices.Sort(b.linkColumns)
+	b.linkColumns = slices.Clone(slices.Compact(b.linkColumns))
+	b.links = kernel.NewColumns(len(members), len(b.linkColumns))
+	for i, j := range members {
+		for k, column := range b.linkColumns {
+			b.links[i][k] = n.Links[j].At(int(column))
+		}
 	}
 	return b
 }

@@ -27,7 +27,7 @@ func Jump(posterior Posterior, n Normal, o mcmc.Options, rng *rand.Rand) (Chain,
 	c := &jumper{
 		Posterior: posterior, scanner: newScanner(n, o.Start, o.Products, rng), stepper: mcmc.NewStepper(o), mode: o.Start,
 		point: slices.Clone(o.Start), grad: make([]float64, len(o.Start)), trialLinked: make([]float64, len(n.Rest)),
-		residuals: make([]float64, len(n.Rest)), scratch: make([]float64, len(n.Rest)),
+		residuals: make([]float64, len(n.Rest)), scratch: make([]float64, len(n.Rest)), dot: make([]float64, 1),
 	}
 	c.start()
 	c.correction, c.keepsValues = c.correctionAt, true
@@ -56,8 +56,8 @@ type jumper struct {
 	stepper *mcmc.Stepper
 	mode    []float64
 	// A scan holds the residuals still: the other parameters, less their regression on the spikes'.
-	point, residuals           []float64
-	grad, scratch, trialLinked []float64
+	point, residuals                []float64
+	grad, scratch, trialLinked, dot []float64
 	// known holds the latest two corrections, the newer first. The chain is always at one of them.
 	known [2]corrected
 }
@@ -87,7 +87,7 @@ func (c *jumper) split() {
 	for k, spike := range c.Spikes {
 		c.theta[k] = c.point[spike.Parameter]
 	}
-	c.link(c.linked, c.theta)
+	c.multiply()
 	c.products.Combine(c.scratch, c.Noise, c.linked)
 	floats.AddTo(c.residuals, pick(c.point, c.Rest), c.scratch)
 	c.known[0].theta, c.known[1].theta = c.known[0].theta[:0], c.known[1].theta[:0]

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
 
@@ -25,8 +26,10 @@ type scanner struct {
 	line   line
 	// theta holds the spikes' values, and trial is the same but while a correction is found.
 	theta, trial []float64
-	// linked is Linksᵀθ, and before holds a block's values from before its moves.
-	linked, before, dot []float64
+	// linked is Linksᵀθ, and pulled is Precision θ. They follow the changes, since most parameters of a large model stay at 0.
+	linked, pulled []float64
+	// changes has an element for each member of a block, and few for each column of its links.
+	changes, few []float64
 	// logOdds holds each spike's conditional log odds of inclusion at its latest move.
 	logOdds []float64
 	scans   int
@@ -41,7 +44,8 @@ func newScanner(n Normal, start []float64, products target.Products, rng *rand.R
 			s.theta[k] = start[spike.Parameter]
 		}
 	}
-	s.linked, s.before, s.dot = make([]float64, len(n.Rest)), make([]float64, largestBlock), make([]float64, 1)
+	s.linked, s.pulled = make([]float64, len(n.Rest)), make([]float64, size)
+	s.changes, s.few = make([]float64, largestBlock), make([]float64, len(n.Rest))
 	for _, members := range n.Blocks {
 		s.blocks = append(s.blocks, n.newBlock(products, members))
 	}
@@ -53,15 +57,13 @@ func (s *scanner) scan(carrying bool) {
 	const scansBetweenResets = 64
 	copy(s.trial, s.theta)
 	if s.scans%scansBetweenResets == 0 {
-		s.link(s.linked, s.theta)
+		s.multiply()
 	}
 	for _, b := range s.blocks {
 		if s.scans%scansBetweenResets == 0 {
 			b.reset(s.theta)
 		}
-		for i, j := range b.members {
-			b.gradient[i], s.before[i] = s.Shift[j]-s.pull(s.products, j, s.theta, s.linked, s.dot), s.theta[j]
-		}
+		s.enter(b)
 		for i := range b.members {
 			if carrying {
 				b.follow(s.theta)
@@ -71,13 +73,40 @@ func (s *scanner) scan(carrying bool) {
 			}
 			s.move(b)
 		}
-		for i, j := range b.members {
-			if change := s.theta[j] - s.before[i]; change != 0 {
-				s.Links[j].AddTo(s.linked, change)
-			}
-		}
+		s.leave(b)
 	}
 	s.scans++
+}
+
+// multiply finds the products with theta afresh.
+func (s *scanner) multiply() {
+	s.link(s.linked, s.theta)
+	s.Precision.Multiply(s.products, s.pulled, s.theta)
+}
+
+// enter sets a block's gradient, before its members move.
+func (s *scanner) enter(b *block) {
+	linked := s.few[:len(b.linkColumns)]
+	for i, column := range b.linkColumns {
+		linked[i] = s.linked[column]
+	}
+	s.products.Dots(b.gradient, [][]float64{linked}, b.links)
+	for i, j := range b.members {
+		b.gradient[i] += s.Shift[j] - s.pulled[j]
+		s.changes[i] = -s.theta[j]
+	}
+}
+
+// leave adds the changes in a block's members to the products.
+func (s *scanner) leave(b *block) {
+	for i, j := range b.members {
+		if s.changes[i] += s.theta[j]; s.changes[i] != 0 {
+			s.Precision[j].AddTo(s.pulled, s.changes[i])
+		}
+	}
+	change := sparse.Row{Columns: b.linkColumns, Values: s.few[:len(b.linkColumns)]}
+	s.products.Combine(change.Values, b.links, s.changes)
+	change.AddTo(s.linked, 1)
 }
 
 // move draws the line's parameter afresh, from 0 and the slab.
