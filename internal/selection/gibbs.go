@@ -60,8 +60,8 @@ func (c *Chain) record(o mcmc.Options, iteration int, point, logOdds []float64) 
 	}
 }
 
-// Gibbs draws from a normal distribution under its spikes, with o.Spacing pairs of scans for each draw,
-// or with as many as the warm-up calls for if that is 0. The correction, which may be nil, is for slabs that aren't normal.
+// Gibbs draws from a normal distribution under its spikes, with one plain scan for each draw and o.Spacing
+// carrying ones, or as many as the warm-up calls for if that is 0. The correction, which may be nil, is for slabs that aren't normal.
 func Gibbs(n Normal, correction Correction, o mcmc.Options, rng *rand.Rand) Chain {
 	s := newScanner(n, o.Start, o.Products, rng)
 	s.correction = correction
@@ -72,8 +72,8 @@ func Gibbs(n Normal, correction Correction, o mcmc.Options, rng *rand.Rand) Chai
 		if iteration == o.Warmup && o.Spacing == 0 {
 			spacing = settled.spacing()
 		}
+		s.scan(false)
 		for range spacing {
-			s.scan(false)
 			s.scan(true)
 		}
 		if o.Warmup/4 <= iteration && iteration < o.Warmup {

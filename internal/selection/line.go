@@ -3,6 +3,7 @@ package selection
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"genbayes/internal/mcmc"
 )
@@ -35,23 +36,21 @@ func (l *line) carrying(b *block, i int, theta []float64, spikes []Spike) {
 		l.precision = -1 / column[i]
 		factor = l.precision
 	}
-	l.moved, l.speeds, l.pull = append(l.moved[:0], j), append(l.speeds[:0], 1), l.pull[:0]
+	l.moved, l.speeds, l.pull = append(l.moved[:0], j), append(l.speeds[:0], 1), slices.Grow(l.pull[:0], len(column))[:len(column)]
 	l.lo, l.hi = math.Inf(-1), math.Inf(1)
-	slope := b.gradient[i]
-	for m, k := range b.members {
-		entry := factor * column[m]
-		switch {
-		case m == i:
-			entry = l.precision
-		case b.included[m] && entry != 0:
-			l.moved, l.speeds = append(l.moved, k), append(l.speeds, -entry)
-			slope -= entry * b.gradient[m]
-			l.confine(theta[j]-(spikes[k].Domain.Lo-theta[k])/entry, theta[j]-(spikes[k].Domain.Hi-theta[k])/entry)
-			entry = 0
+	pull, included, slope := l.pull, b.included[:len(column)], b.gradient[i]
+	for m, swept := range column {
+		entry := factor * swept
+		if !included[m] || entry == 0 || m == i {
+			pull[m] = entry
+			continue
 		}
-		l.pull = append(l.pull, entry)
+		k := b.members[m]
+		l.moved, l.speeds, pull[m] = append(l.moved, k), append(l.speeds, -entry), 0
+		slope -= entry * b.gradient[m]
+		l.confine(theta[j]-(spikes[k].Domain.Lo-theta[k])/entry, theta[j]-(spikes[k].Domain.Hi-theta[k])/entry)
 	}
-	l.mean = theta[j] + slope/l.precision
+	pull[i], l.mean = l.precision, theta[j]+slope/l.precision
 }
 
 // confine keeps the line between two ends, in either order.

@@ -31,7 +31,7 @@ type Spike struct {
 	LogOdds float64
 }
 
-func (s Spike) droppable() bool { return s.LogOdds <= math.MaxFloat64 }
+func (s *Spike) droppable() bool { return s.LogOdds <= math.MaxFloat64 }
 
 // Normal is a normal distribution, split into the margin of the spikes' parameters and the rest given those.
 // The margin's own precision would be dense, so it is held as Precision − Links Linksᵀ.

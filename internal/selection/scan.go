@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"genbayes/internal/kernel"
 	"genbayes/internal/sparse"
 	"genbayes/internal/target"
 )
@@ -28,8 +29,9 @@ type scanner struct {
 	theta, trial []float64
 	// linked is Linksᵀθ, and pulled is Precision θ. They follow the changes, since most parameters of a large model stay at 0.
 	linked, pulled []float64
-	// changes has an element for each member of a block, and few for each column of its links.
-	changes, few []float64
+	// changes has an element for each member of a block. inBlock is a list of one vector, over the columns of its links.
+	changes []float64
+	inBlock [][]float64
 	// logOdds holds each spike's conditional log odds of inclusion at its latest move.
 	logOdds []float64
 	scans   int
@@ -45,7 +47,7 @@ func newScanner(n Normal, start []float64, products target.Products, rng *rand.R
 		}
 	}
 	s.linked, s.pulled = make([]float64, len(n.Rest)), make([]float64, size)
-	s.changes, s.few = make([]float64, largestBlock), make([]float64, len(n.Rest))
+	s.changes, s.inBlock = make([]float64, largestBlock), kernel.NewColumns(1, len(n.Rest))
 	for _, members := range n.Blocks {
 		s.blocks = append(s.blocks, n.newBlock(products, members))
 	}
@@ -86,11 +88,12 @@ func (s *scanner) multiply() {
 
 // enter sets a block's gradient, before its members move.
 func (s *scanner) enter(b *block) {
-	linked := s.few[:len(b.linkColumns)]
+	linked := s.inBlock[0][:len(b.linkColumns)]
 	for i, column := range b.linkColumns {
 		linked[i] = s.linked[column]
 	}
-	s.products.Dots(b.gradient, [][]float64{linked}, b.links)
+	s.inBlock[0] = linked
+	s.products.Dots(b.gradient, s.inBlock, b.links)
 	for i, j := range b.members {
 		b.gradient[i] += s.Shift[j] - s.pulled[j]
 		s.changes[i] = -s.theta[j]
@@ -104,16 +107,15 @@ func (s *scanner) leave(b *block) {
 			s.Precision[j].AddTo(s.pulled, s.changes[i])
 		}
 	}
-	change := sparse.Row{Columns: b.linkColumns, Values: s.few[:len(b.linkColumns)]}
-	s.products.Combine(change.Values, b.links, s.changes)
-	change.AddTo(s.linked, 1)
+	s.products.Combine(s.inBlock[0], b.links, s.changes)
+	sparse.Row{Columns: b.linkColumns, Values: s.inBlock[0]}.AddTo(s.linked, 1)
 }
 
 // move draws the line's parameter afresh, from 0 and the slab.
 func (s *scanner) move(b *block) {
 	l := &s.line
 	j := l.moved[0]
-	spike, old := s.Spikes[j], s.theta[j]
+	spike, old := &s.Spikes[j], s.theta[j]
 	reachesZero := old == 0 || l.lo < 0 && 0 < l.hi
 	l.confine(spike.Domain.Lo, spike.Domain.Hi)
 	if !(l.lo < l.hi) && old == 0 {
