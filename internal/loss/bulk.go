@@ -108,20 +108,6 @@ func (t trimmer) trim(theta []float64, size float64) (kept []float64, total floa
 	return kept, total
 }
 
-// lowest returns the weights of the size observations that have the lowest values. NaN counts as the highest.
-func lowest(values, weights []float64, size float64) []float64 {
-	order, kept := make([]int, len(values)), make([]float64, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(-values[j], -values[i]), i-j) })
-	for _, i := range order {
-		kept[i] = min(weights[i], size)
-		size -= kept[i]
-	}
-	return kept
-}
-
 // subset draws that many distinct rows.
 func (t trimmer) subset(size int, rng *rand.Rand) []float64 {
 	weights := make([]float64, len(t.Table.Weights))

@@ -129,14 +129,12 @@ func (l *countPowers) Eval(theta, grad []float64) float64 {
 	if !l.fill() {
 		return math.NaN()
 	}
-	total := l.Sum.Eval(theta, grad)
-	integrals, inLogMean, inShape := l.integrals[:len(l.inForce)], l.slopes[0][:len(l.inForce)], l.slopes[1][:len(l.inForce)]
-	for c, weight := range l.inForce {
-		total += weight * integrals[c]
-		inLogMean[c] *= weight
-		inShape[c] *= weight
+	total := l.Sum.Eval(theta, grad) + floats.Dot(l.inForce, l.integrals)
+	if grad != nil {
+		floats.Mul(l.slopes[0], l.inForce)
+		floats.Mul(l.slopes[1], l.inForce)
+		l.addGradient(theta, grad)
 	}
-	l.addGradient(theta, grad)
 	return total
 }
 

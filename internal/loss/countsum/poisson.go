@@ -35,12 +35,13 @@ func (p *PoissonPowers) Fill(sums, slopes, logMeans []float64) {
 		case place < 0:
 			sums[i], slopes[i] = 1, 0
 		case place < float64(len(p.pieces)*cellsPerPiece):
-			cell := uint(place)
-			if p.pieces[cell/cellsPerPiece] == nil {
-				p.tabulate(cell / cellsPerPiece)
-			}
+			cell := uint(int(place)) // the processor converts only signed numbers quickly
 			ends := p.pieces[cell/cellsPerPiece]
-			left, right, t := ends[cell%cellsPerPiece], ends[cell%cellsPerPiece+1], place-float64(cell)
+			if ends == nil {
+				p.tabulate(cell / cellsPerPiece)
+				ends = p.pieces[cell/cellsPerPiece]
+			}
+			left, right, t := &ends[cell%cellsPerPiece], &ends[cell%cellsPerPiece+1], place-float64(int(cell))
 			rise := right.sum - left.sum
 			cubic := left.slope + right.slope - 2*rise
 			square := rise - left.slope - cubic
