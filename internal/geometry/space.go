@@ -152,6 +152,27 @@ func (sp *Space) LogDensity(loss target.Func, rate float64) target.Func {
 	}
 }
 
+// OnOneTape is LogDensity for a loss that can be written in a graph. A small model's time would otherwise go on calls between tapes.
+func (c Coordinates) OnOneTape(p *problem.Problem, loss func(g *graph.Graph, params []graph.Node) graph.Node, rate float64) target.Func {
+	g, count := graph.New(), len(c.Charts)
+	inputs := g.Inputs(graph.Param, 2*count+1) // u, the charts' units and the rate
+	u := inputs[:count]
+	mapping := c.Map(g, p.Model, u, inputs[count:2*count])
+	logDensity := g.Sub(mapping.LogPrior, g.Mul(inputs[2*count], loss(g, mapping.Params)))
+	tape := p.Compiler.Tape(g, kernel.Stage{Inputs: inputs, Outputs: append(g.Gradient(logDensity, u), logDensity)})
+	at := tape.In(0)
+	for j, chart := range c.Charts {
+		at[count+j] = chart.Unit
+	}
+	at[2*count] = rate
+	return func(u, grad []float64) float64 {
+		copy(at, u)
+		out := tape.Run(0)
+		copy(grad, out)
+		return out[count]
+	}
+}
+
 // Energy returns minus the log density.
 func (sp *Space) Energy(loss target.Func, rate float64) target.Func {
 	logDensity := sp.LogDensity(loss, rate)

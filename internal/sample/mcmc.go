@@ -80,21 +80,20 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * stepCost(p)}, nil
 }
 
-// chainLoss returns the loss in the form that is quickest over a chain's many evaluations.
-func chainLoss(p *problem.Problem) target.Func {
-	if sum, ok := p.Loss.(*rowsum.Sum); ok && !p.Quadratic {
-		if unrolled := sum.Unrolled(); unrolled != nil {
-			return unrolled
-		}
+// chainDensity returns the log density in the form that is quickest over a chain's many evaluations.
+func chainDensity(p *problem.Problem, plan Plan, sp *geometry.Space) target.Func {
+	sum, isSum := p.Loss.(*rowsum.Sum)
+	if isSum && plan.Options.Kind == nutsName && plan.Adjustment == nil && sum.Short() {
+		return sp.OnOneTape(p, sum.Unroll, plan.Rate)
 	}
-	return p.Eval
+	return sp.LogDensity(plan.adjust(p, p.Eval), plan.Rate)
 }
 
 // startMCMC runs an algorithm in unconstrained space.
 func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain, error)) func(*problem.Problem, Plan) (ChainFunc, error) {
 	return func(p *problem.Problem, plan Plan) (ChainFunc, error) {
 		sp := plan.Space(p)
-		logDensity := sp.LogDensity(plan.adjust(p, chainLoss(p)), plan.Rate)
+		logDensity := chainDensity(p, plan, sp)
 		start, surrogate := plan.Starter(p.Compiler, logDensity), compileSurrogate(p, plan, sp)
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)

@@ -25,12 +25,12 @@ func (s *Sum) Hessian(theta []float64) sparse.Matrix {
 	}
 	d := s.differentiate()
 	s.Eval(theta, make([]float64, len(theta))) // for the coefficients' values, and the gradient in them
-	rowsOf, scratch := make([][]sparse.Row, len(s.coefficientNodes)), new(columnPool)
+	rowsOf := make([][]sparse.Row, len(s.coefficientNodes))
 	for i, c := range blocks {
 		size := len(c.coefficients)
 		c.entries = make([]float64, size*size)
 		for first, weights := 0, parts[i].weights; first < len(weights); first += derivativeRows {
-			s.addCurvature(c, first, weights[first:min(first+derivativeRows, len(weights))], scratch)
+			s.addCurvature(c, first, weights[first:min(first+derivativeRows, len(weights))], &d.columns)
 		}
 		for a, coefficient := range c.coefficients {
 			for b := range a {

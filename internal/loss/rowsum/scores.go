@@ -22,6 +22,7 @@ type derivatives struct {
 	in, out     [][]float64
 	factor      []float64
 	zeros, ones []float64
+	columns     columnPool
 }
 
 func (s *Sum) differentiate() *derivatives {

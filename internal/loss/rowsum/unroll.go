@@ -1,51 +1,38 @@
 package rowsum
 
-import (
-	"genbayes/internal/graph"
-	"genbayes/internal/kernel"
-	"genbayes/internal/target"
-)
+import "genbayes/internal/graph"
 
 const (
 	// callWork is what a part costs in calls between Go and its kernels, in the units of part.rowWork.
-	callWork = 1500
+	callWork = 2500
 	// Past this much work, a tape takes too long to build and to optimise.
 	mostUnrolledWork = 30_000
 )
 
-// Unrolled returns the sum, under the weights now in force, as one tape with the rows written into it. A few rows take less
-// time that way than the calls to their loops do. It returns nil for more, since a loop takes two rows at once and a tape one.
-func (s *Sum) Unrolled() target.Func {
-	parts, onTape, inLoops := s.partsInForce(), 0, 0
-	for _, p := range parts {
+// Short reports whether the rows would take less time on a tape than the calls to their loops do. A loop takes two rows at once, and a tape one.
+func (s *Sum) Short() bool {
+	onTape, inLoops := 0, 0
+	for _, p := range s.partsInForce() {
 		rows, work := len(p.weights), p.rowWork()
 		onTape += rows * work
 		inLoops += (rows+1)/2*work + callWork
 	}
-	if onTape > min(inLoops, mostUnrolledWork) {
-		return nil
-	}
-	g := graph.New()
-	params := g.Inputs(graph.Param, len(s.params))
+	return onTape <= min(inLoops, mostUnrolledWork)
+}
+
+// Unroll writes the sum in g, row by row and under the weights in force, as a function of params.
+func (s *Sum) Unroll(g *graph.Graph, params []graph.Node) graph.Node {
 	coefficients := g.Import(s.graph, s.coefficientNodes, s.params, params)
 	for k, n := range coefficients {
 		coefficients[k] = g.Apply(graph.Hold, n)
 	}
 	var terms []graph.Term
-	for _, p := range parts {
+	for _, p := range s.partsInForce() {
 		for row, weight := range p.weights {
 			terms = append(terms, graph.Term{Scale: weight, Node: p.termAt(g, row, coefficients)})
 		}
 	}
-	total := g.Sum(terms...)
-	tape := s.compiler.Tape(g, kernel.Stage{Inputs: params, Outputs: append(g.Gradient(total, params), total)})
-	at := tape.In(0)
-	return func(theta, grad []float64) float64 {
-		copy(at, theta)
-		out := tape.Run(0)
-		copy(grad, out)
-		return out[len(at)]
-	}
+	return g.Sum(terms...)
 }
 
 // termAt writes one row's term in g.
