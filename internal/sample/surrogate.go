@@ -10,13 +10,16 @@ import (
 
 // These are in terms of a surrogate's misfit.
 const (
-	// Under this, a test at the end of a whole path passes 19 times in 20, and seldom holds a chain in a tail.
-	closeMisfit = 0.1
+	// Under this, a test at the end of a whole path passes 24 times in 25, and seldom holds a chain in a tail.
+	closeMisfit = 0.07
 	// Under this, long split steps keep their energy.
 	largestMisfit = 0.6
 	// A first surrogate that is further off than this is not worth refitting.
 	largestFirstMisfit = 3
 )
+
+// shortStep is half of NUTS's longest. Splitting saves nothing unless the posterior needs steps this short.
+const shortStep = 0.6
 
 // surrogatePays reports whether steps on a quadratic would be several times as quick as steps on the loss. One quadratic can't serve several modes.
 func surrogatePays(p *problem.Problem, plan Plan) bool {
@@ -45,10 +48,10 @@ func findSurrogate(p *problem.Problem, plan Plan) *geometry.Surrogate {
 		return nil
 	}
 	second := fitSurrogateAt(p, plan, sp, slices.Collect(slices.Chunk(pilot.Draws, n)))
-	if second == nil || !(second.Misfit < largestMisfit) {
-		return nil
+	if second != nil && (second.Misfit < closeMisfit || second.Misfit < largestMisfit && pilot.StepSize < shortStep) {
+		return second
 	}
-	return second
+	return nil
 }
 
 // compileSurrogate returns nil if the plan has none.

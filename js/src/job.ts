@@ -116,7 +116,7 @@ export interface SamplerSpec {
    */
   targetAccept?: number;
   /**
-   * For `mh` and `pseudo-marginal`: steps between draws. For `zigzag`: time between draws.
+   * For `mh`, `pseudo-marginal` and `normal-gibbs`: steps between draws. For `zigzag`: time between draws.
    * @exclusiveMinimum 0
    */
   spacing?: number;

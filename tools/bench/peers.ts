@@ -5,7 +5,7 @@ import { hasReference } from "./lib/cases.js";
 import { median, processorSeconds, report, slow } from "./lib/measure.js";
 import { type Form, type Marginal, otherSamplers, PEERS, type Run } from "./lib/other-samplers.js";
 import { scratch } from "./lib/peers.js";
-import { POSTERIORS, type Posterior } from "./lib/posteriors.js";
+import { CHEAPEST, POSTERIORS, type Posterior } from "./lib/posteriors.js";
 
 const [engine, others] = await Promise.all([createEngine({ workers: 1 }), otherSamplers()]);
 console.log(Object.entries(others.versions).join("; ").replaceAll(",", " "));
@@ -14,6 +14,7 @@ if (!hasReference) console.log("The ten posteriors from posteriordb need the ref
 const picked = (variable: string) => (name: string) => new RegExp(process.env[variable] ?? "").test(name);
 const lowestEss = ({ summary }: Run) => Math.min(...summary.map((row) => row.essBulk));
 const rate = (run: Run) => lowestEss(run) / run.seconds;
+const usualSeconds = (runs: Run[]) => median(runs.map((run) => run.seconds));
 
 /** Fits until so much processor time has gone. The browser optimises the engine during the first fits, so the later half counts. */
 async function ownRuns(job: Job, seconds = 5) {
@@ -49,11 +50,10 @@ async function compare(posterior: Posterior): Promise<number> {
   const own = await ownRuns(job);
   const label = chains === 1 ? `${name}, one chain` : name;
   report(`${label}, genbayes`, own.map(rate), "ESS/s");
-  report(
-    `${label}, its gradients`,
-    median(own.map((run) => run.gradients / lowestEss(run))),
-    "for each effective draw",
-  );
+  const evaluations = median(own.map((run) => run.gradients / lowestEss(run)));
+  report(`${label}, its evaluations`, evaluations, "for each effective draw");
+  const unsampled = await ownRuns({ ...job, sampler: { chains, warmup: 0, draws: 4 } }, 1);
+  report(`${label}, its time before the chains`, (100 * usualSeconds(unsampled)) / usualSeconds(own), "%");
 
   const centre = own[0].summary.filter((row) => !row.derived).map((row) => row.q50);
   const table = scratch("peers.csv", job.data.text);
@@ -76,6 +76,9 @@ async function compare(posterior: Posterior): Promise<number> {
 
 const logRatios: number[] = [];
 try {
+  if (picked("ROW")("ceiling")) {
+    report("The ceiling: two normal means of one row", (await ownRuns(CHEAPEST)).map(rate), "ESS/s");
+  }
   for (const posterior of POSTERIORS.filter(({ name }) => picked("ROW")(name))) {
     const ratio = await compare(posterior);
     if (posterior.ordinary) logRatios.push(Math.log(ratio));

@@ -67,6 +67,14 @@ y ~ normal(dot(b, z) + effect[group], sigma)`;
   return { model: { source }, data, ...ordinaryBayes };
 }
 
+/** Its gradient costs next to nothing and NUTS follows it exactly, so no posterior of two parameters can be faster. */
+export const CHEAPEST: Job = {
+  model: { source: "data x[2] : real\nparam mu[2] ~ normal(0, 1)\nx[j in 1:2] ~ normal(mu[j], 1)" },
+  data: { text: "a,b\n0.5,-0.5\n" },
+  sampler: { kind: "nuts" },
+  ...ordinaryBayes,
+};
+
 const paper = (name: string, program: string): Posterior => ({ name, atLeast: 25, job: () => caseJob(name), program });
 
 function posteriordb(name: string, program: string, settings?: Posterior["settings"]): Posterior {
