@@ -10,36 +10,19 @@ package zigzag
 // blockGrowth is the number of blocks in the next larger one.
 const blockGrowth = 4
 
-// proposal is an axis that may switch, with the bounds that its atom was picked from.
-type proposal struct {
-	*path
-	bounds *table
-	sign   float64 // the axis's velocity
-}
-
-// switches decides on one proposal. Share picks its atom from the table.
-func (f *factor) switches(p *path, axis int, bounds *table, share float64) bool {
+// passesLaterStages decides on a proposal that has passed its first stage, at the path's present time.
+func (f *factor) passesLaterStages(p *path, q *proposal) bool {
 	p.freeAt(f.uniforms, 0)
-	copy(f.uniforms[len(p.u):], f.sampler.axes[axis])
-	q, row := proposal{p, bounds, p.velocity[axis]}, f.split(bounds.pick(share))
-	f.placeRow(0, 1, row)
-	for k, grid := range f.grids {
-		grid.drawWithin(f, p, f.chosen[k])
-	}
-	bound := f.residuals(q, 1)
-	sum := f.stores[0][0]
-	if !(p.source.uniform()*bound < sum) {
-		return false
-	}
-	own := f.placeOf(p, row)
+	copy(f.uniforms[len(p.u):], f.sampler.axes[q.axis])
+	sum, own := q.residual, f.placeOf(p, q.row)
 	// The first block holds whole runs, since the lines of a run share their row.
 	for inner, outer := 1, (blockGrowth+f.run-1)/f.run*f.run; inner < f.lines; inner, outer = outer, outer*blockGrowth {
-		count, ok := f.drawAround(p, row, own, inner, outer)
+		count, ok := f.drawAround(p, q, own, inner, outer)
 		if !ok {
 			p.violations++
 			return false
 		}
-		f.residuals(q, count)
+		f.residuals(p, q, count)
 		others, positive := sumBlocks(f.stores[0][:count], inner)
 		if !(p.source.uniform()*(sum+positive) < sum+others) {
 			return false
@@ -61,10 +44,10 @@ func (f *factor) placeOf(p *path, row int) int {
 
 // drawAround fills the columns with the lines that are in the outer block around the own line, but not
 // in the inner one. It returns their number, and reports false if a draw falls outside every cell.
-func (f *factor) drawAround(p *path, ownRow, own, inner, outer int) (count int, ok bool) {
+func (f *factor) drawAround(p *path, q *proposal, own, inner, outer int) (count int, ok bool) {
 	known := own / inner * inner
 	sharing := max(f.run-inner, 0) // the rest of the own line's run
-	f.placeRow(0, sharing, ownRow)
+	f.placeRow(0, sharing, q.row)
 	count = sharing
 	perRow := f.lines / len(f.term.Weights)
 	for first, end := own/outer*outer, min((own/outer+1)*outer, f.lines); first < end; first += f.run {
@@ -78,8 +61,9 @@ func (f *factor) drawAround(p *path, ownRow, own, inner, outer int) (count int, 
 		}
 		count += f.run
 	}
+	f.fillRows(count)
 	for _, grid := range f.grids {
-		if !grid.draw(f, p, count, sharing) {
+		if !grid.draw(f, p, count, sharing, q.line) {
 			return 0, false
 		}
 	}
@@ -88,37 +72,58 @@ func (f *factor) drawAround(p *path, ownRow, own, inner, outer int) (count int, 
 
 func (f *factor) placeRow(first, count, row int) {
 	for line := first; line < first+count; line++ {
-		f.setRow(f.columns, line, row)
-		f.rowOf[line], f.cellOf[line] = row, 0
+		f.rowOf[line], f.atomOf[line] = row, row
 	}
 }
 
-// residuals leaves the weighted residuals of that many lines in f.stores[0], and returns their bounds' sum.
-func (f *factor) residuals(q proposal, count int) (bound float64) {
+// fillRows writes the row of each of that many lines to the columns.
+func (f *factor) fillRows(lines int) {
+	rowOf, width := f.rowOf[:lines], len(f.term.Inputs)
+	for k, column := range f.columns[:width] {
+		column, values := column[:len(rowOf)], f.byRow[k:]
+		for line, row := range rowOf {
+			column[line] = values[row*width]
+		}
+	}
+}
+
+// residuals leaves the weighted residuals of that many lines in f.stores[0].
+func (f *factor) residuals(p *path, q *proposal, count int) {
 	f.slopes.Run(count, f.columns, f.uniforms, f.stores, nil)
-	slopes, rowOf, cellOf := f.stores[0][:count], f.rowOf[:count], f.cellOf[:count]
+	f.weigh(count)
+	slopes, atomOf, weights := f.stores[0][:count], f.atomOf[:count], f.weights[:count]
+	atoms, sign := q.bounds.atoms, p.velocity[q.axis]
 	for line, slope := range slopes {
-		atom, weight := q.bounds.atoms[rowOf[line]*f.cells+cellOf[line]], 1.0
+		atom := &atoms[atomOf[line]]
+		residual := sign*slope - float64(atom.constant)
+		if !(residual <= float64(atom.bound)) {
+			p.violations++
+		}
+		slopes[line] = weights[line] * residual
+	}
+}
+
+// weigh sets the lines' weights in the batch, where they aren't all 1.
+func (f *factor) weigh(count int) {
+	if !f.scored && !f.everyRow {
+		return
+	}
+	for line := range count {
+		weight := 1.0
 		if f.scored {
 			// The atom's slope is density × the score-function estimate, and the batch sums the estimates.
 			const least = 1e-200
 			density := f.density(line)
-			if slope *= density; density < least {
-				slope, density = 0, least
+			if f.stores[0][line] *= density; density < least {
+				f.stores[0][line], density = 0, least
 			}
 			weight = 1 / density
 		}
 		if f.everyRow {
-			weight *= f.term.Weights[rowOf[line]]
+			weight *= f.term.Weights[f.rowOf[line]]
 		}
-		residual, most := q.sign*slope-float64(atom.constant), float64(atom.bound)
-		if !(residual <= most) {
-			q.violations++
-		}
-		slopes[line] = weight * residual
-		bound += weight * most
+		f.weights[line] = weight
 	}
-	return bound
 }
 
 // density returns how likely a line's variables were, relative to the measure of their cells.

@@ -93,17 +93,16 @@ func (g *densityGrid) stretch(line int) float64 {
 	return g.chart.Slope(g.column[line])
 }
 
-func (g *densityGrid) drawWithin(f *factor, p *path, cell int) {
-	edges, share := g.edges[f.rowOf[0]], p.source.uniform()
+func (g *densityGrid) drawWithin(f *factor, p *path, line, cell int) {
+	edges, share := g.edges[f.rowOf[line]], p.source.uniform()
 	if lo, hi := edges[cell], edges[cell+1]; g.whole {
-		g.column[0] = lo + math.Floor(share*(hi-lo))
+		g.column[line] = lo + math.Floor(share*(hi-lo))
 	} else {
-		g.column[0] = g.chart.Constrain(lo + share*(hi-lo))
+		g.column[line] = g.chart.Constrain(lo + share*(hi-lo))
 	}
-	f.cellOf[0] = f.cellOf[0]*g.cells + cell
 }
 
-func (g *densityGrid) draw(f *factor, p *path, lines, _ int) bool {
+func (g *densityGrid) draw(f *factor, p *path, lines, _, _ int) bool {
 	f.drawer.Prepare(g.variable, f.uniforms, f.columns, lines)
 	for line, row := range f.rowOf[:lines] {
 		g.column[line] = f.drawer.Draw(g.variable, line, p.rng)
@@ -114,7 +113,7 @@ func (g *densityGrid) draw(f *factor, p *path, lines, _ int) bool {
 		if !(position >= edges[0] && position < edges[g.cells]) {
 			return false
 		}
-		f.cellOf[line] = f.cellOf[line]*g.cells + firstAbove(edges[1:], position)
+		f.atomOf[line] = f.atomOf[line]*g.cells + firstAbove(edges[1:], position)
 	}
 	return true
 }

@@ -34,7 +34,9 @@ type factor struct {
 	stores     [][]float64 // each line's slope and density
 	uniforms   []float64
 	rowOf      []int
-	cellOf     []int
+	atomOf     []int // a line's row, to which each grid appends its cell
+	weights    []float64
+	ahead      lookahead
 	chosen     []int // the picked atom's cell in each grid
 }
 
@@ -79,7 +81,8 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 	if !f.makeGrids(budget, most, partnerRun) {
 		return nil
 	}
-	f.rowOf, f.cellOf, f.chosen = make([]int, room), make([]int, room), make([]int, len(f.grids))
+	f.rowOf, f.atomOf, f.chosen = make([]int, room), make([]int, room), make([]int, len(f.grids))
+	f.weights = slices.Repeat([]float64{1}, room)
 	return f
 }
 
@@ -107,7 +110,9 @@ func (f *factor) compile(cubic bool) {
 	} else {
 		stores = g.Substitute(stores, t.VariableNodes(), quantiles(g, t.Variables))
 	}
-	f.slopes = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: f.inputs(), Uniforms: slices.Concat(s.Free, direction), Stores: g.Substitute(stores, s.Loss.Params, s.Params)})
+	stores = g.Substitute(stores, s.Loss.Params, s.Params)
+	f.slopes = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: f.inputs(), Uniforms: slices.Concat(s.Free, direction), Stores: stores})
+	f.compileLookahead(stores, direction)
 	f.compileBounds(cubic)
 }
 

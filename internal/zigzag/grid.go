@@ -15,11 +15,11 @@ type grid interface {
 	measure(row, cell int) float64
 	// ends writes a cell's lower and upper end, for each of the grid's inputs, to a line of out.
 	ends(out [][]float64, line, row, cell int)
-	// drawWithin fills the first line from one cell, and appends that cell to f.cellOf.
-	drawWithin(f *factor, p *path, cell int)
-	// draw fills that many lines freely, and appends their cells. The first few, the sharing ones, are
-	// in the run of the line last drawn within a cell. It reports false if a value is in no cell.
-	draw(f *factor, p *path, lines, sharing int) bool
+	// drawWithin fills a proposal's line from one cell.
+	drawWithin(f *factor, p *path, line, cell int)
+	// draw fills that many lines freely, and appends their cells to f.atomOf. The first few, the sharing ones,
+	// are in the run of the proposal whose line was own. It reports false if a value is in no cell.
+	draw(f *factor, p *path, lines, sharing, own int) bool
 }
 
 // makeGrids shares a budget of atoms among the variables and the partners' columns. It reports
@@ -138,21 +138,19 @@ func (g *quantileGrid) ends(out [][]float64, line, _, cell int) {
 	out[0][line], out[1][line] = g.values[cell], g.values[cell+1]
 }
 
-func (g *quantileGrid) drawWithin(f *factor, p *path, cell int) {
-	g.column[0] = g.edges[cell] + p.source.uniform()*(g.edges[cell+1]-g.edges[cell])
-	f.cellOf[0] = f.cellOf[0]*g.count() + cell
-	g.invert(f, 1)
+func (g *quantileGrid) drawWithin(_ *factor, p *path, line, cell int) {
+	g.column[line] = g.edges[cell] + p.source.uniform()*(g.edges[cell+1]-g.edges[cell])
 }
 
-func (g *quantileGrid) draw(f *factor, p *path, lines, _ int) bool {
-	column, cellOf, edges, count := g.column[:lines], f.cellOf[:lines], g.edges, g.count()
+func (g *quantileGrid) draw(f *factor, p *path, lines, _, _ int) bool {
+	column, atomOf, edges, count := g.column[:lines], f.atomOf[:lines], g.edges, g.count()
 	for line := range column {
 		bits := p.source.Uint64()
 		u, cell := toUniform(bits), int(g.guide[bits>>56])
 		for u >= edges[cell+1] {
 			cell++
 		}
-		column[line], cellOf[line] = u, cellOf[line]*count+cell
+		column[line], atomOf[line] = u, atomOf[line]*count+cell
 	}
 	g.invert(f, lines)
 	return true

@@ -52,7 +52,7 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 
 func newSubsampling(s *Sampler, l layout, rows, simulations int) (*subsampling, error) {
 	d := len(s.Free)
-	r := &subsampling{Sampler: s, shares: make([]float64, len(l.terms)*d), y: make([]float64, d)}
+	r := &subsampling{Sampler: s, y: make([]float64, d)}
 	// makeFactors aims at a budget of atoms for each term, and reports false if one needs more than the most.
 	makeFactors := func(budget, most int) bool {
 		r.factors = nil
@@ -97,23 +97,22 @@ func (r *subsampling) usualBound() float64 {
 
 // effort returns the cost of a draw in proposals, from how many are accepted at a typical point.
 func (r *subsampling) effort() float64 {
-	const trials = 2000
+	const trials, standingStill = 2000, 1e300 // a rate at which proposals take no time
 	d := len(r.y)
 	p, accepted := newPath(r.typical(), 0), 1
 	for _, heading := range []float64{1, -1} {
 		p.velocity = slices.Repeat([]float64{heading}, d)
 		r.align(p)
 		r.reset()
-		rate, _, err := r.bound(p)
-		if err != nil {
+		if _, _, err := r.bound(p); err != nil {
 			return math.Inf(1)
 		}
-		for range trials / 2 {
-			if r.propose(p, rate*p.source.uniform()) >= 0 {
+		for end := p.proposals + trials/2; p.proposals < end; {
+			if _, axis := r.thin(p, standingStill, math.Inf(1)); axis >= 0 {
 				accepted++
 			}
 		}
 	}
-	switchingRate := r.usualBound() * float64(accepted) / trials / float64(d)
+	switchingRate := r.usualBound() * float64(accepted) / float64(p.proposals) / float64(d)
 	return (r.usualBound() + r.atlas.upkeep()) * spacingFor(switchingRate)
 }

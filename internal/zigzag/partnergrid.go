@@ -13,7 +13,7 @@ type partnerGrid struct {
 	boxOf   []int
 	run     int // lines that share a row
 	rows    picker
-	own     int // the row last drawn within a box
+	owns    [mostAhead]int // the row that each proposal's line drew within its box
 }
 
 type partnerBox struct {
@@ -89,11 +89,10 @@ func (g *partnerGrid) box(members []int, whole *partnerBox) partnerBox {
 
 func (g *partnerGrid) count() int { return len(g.boxes) }
 
-func (g *partnerGrid) set(f *factor, line, partner int) {
+func (g *partnerGrid) set(line, partner int) {
 	for k, values := range g.table.Columns {
 		g.columns[k][line] = values[partner]
 	}
-	f.cellOf[line] = f.cellOf[line]*len(g.boxes) + g.boxOf[partner]
 }
 
 func (g *partnerGrid) measure(_, cell int) float64 { return g.boxes[cell].share }
@@ -105,19 +104,20 @@ func (g *partnerGrid) ends(out [][]float64, line, _, cell int) {
 	}
 }
 
-func (g *partnerGrid) drawWithin(f *factor, p *path, cell int) {
+func (g *partnerGrid) drawWithin(_ *factor, p *path, line, cell int) {
 	b := &g.boxes[cell]
-	g.own = b.members[b.rows.pick(p.source.uniform())]
-	g.set(f, 0, g.own)
+	g.owns[line] = b.members[b.rows.pick(p.source.uniform())]
+	g.set(line, g.owns[line])
 }
 
-func (g *partnerGrid) draw(f *factor, p *path, lines, sharing int) bool {
-	partner, next := g.own, min(sharing, g.run-1)
+func (g *partnerGrid) draw(f *factor, p *path, lines, sharing, own int) bool {
+	partner, next := g.owns[own], min(sharing, g.run-1)
 	for line := range lines {
 		if line == next {
 			partner, next = g.rows.pick(p.source.uniform()), next+g.run
 		}
-		g.set(f, line, partner)
+		g.set(line, partner)
+		f.atomOf[line] = f.atomOf[line]*len(g.boxes) + g.boxOf[partner]
 	}
 	return true
 }

@@ -145,6 +145,18 @@ func (r *segments) bound(p *path) (rate, horizon float64, err error) {
 	return rate, (to - from) * r.length / 2, nil
 }
 
+func (r *segments) thin(p *path, rate, limit float64) (elapsed float64, axis int) {
+	wait := p.rng.ExpFloat64() / rate
+	if !(wait < limit) {
+		p.since += limit
+		return limit, -1
+	}
+	p.since += wait
+	p.proposals++
+	return wait, r.propose(p, rate*p.source.uniform())
+}
+
+// propose returns the axis that switches, or −1. Share is uniform between 0 and the bound.
 func (r *segments) propose(p *path, share float64) int {
 	p.freeAt(r.u, 0)
 	d, seeds := len(r.u), r.space.Seeds()

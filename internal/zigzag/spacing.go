@@ -23,7 +23,7 @@ func (s *Sampler) warmUp(p *path, o mcmc.Options, chain *Chain) error {
 			chain.Spacing = spacingFor(slices.Max(switches) / max(elapsed, 1))
 		}
 		p.freeAt(before, 0)
-		if err := s.advance(p, chain.Spacing, chain, count); err != nil {
+		if err := s.advance(p, chain.Spacing, count); err != nil {
 			return err
 		}
 		p.freeAt(after, 0)

@@ -27,10 +27,18 @@ type subsampling struct {
 	// home is the atlas's region. current is the same, or a small part of it if home's bounds are wild.
 	home, current *region
 	switches      int
-	shares        []float64 // of the total bound, by factor and then axis
+	shares        []share // of the total bound, with the prior's last
+	proposals     []proposal
 	total         float64
 	until         float64 // the path's since, when it is next due to change region
 	y             []float64
+}
+
+// share is a factor's bounds on one axis, for the path's velocity.
+type share struct {
+	factor *factor
+	bounds *table
+	axis   int
 }
 
 // atlas covers whitened space with regions, and keeps their tables.
@@ -138,12 +146,12 @@ func (r *subsampling) bound(p *path) (rate, horizon float64, err error) {
 
 // follow totals the current region's bounds for the path's velocity, and finds when to look for another region.
 func (r *subsampling) follow(p *path) {
-	r.total, r.switches = 0, p.switches
-	for j, v := range p.velocity {
-		for i, tables := range r.current.tables {
-			share := tables[side(j, v)].total
-			r.shares[i*len(p.y)+j] = share
-			r.total += share
+	r.total, r.switches, r.shares = 0, p.switches, r.shares[:0]
+	for i, tables := range slices.Backward(r.current.tables) {
+		for j, v := range p.velocity {
+			bounds := &tables[side(j, v)]
+			r.shares = append(r.shares, share{r.factors[i], bounds, j})
+			r.total += bounds.total
 		}
 	}
 	if r.until = r.home.exit(p); r.current != r.home {
@@ -175,20 +183,4 @@ func (at *region) exit(p *path) float64 {
 		return entry
 	}
 	return crossing(at.radius, 1)
-}
-
-func (r *subsampling) propose(p *path, share float64) int {
-	d := len(p.y)
-	for i, f := range r.factors {
-		for axis, own := range r.shares[i*d:][:d] {
-			if share >= own {
-				share -= own
-			} else if f.switches(p, axis, &r.current.tables[i][side(axis, p.velocity[axis])], share) {
-				return axis
-			} else {
-				return -1
-			}
-		}
-	}
-	return -1
 }

@@ -54,8 +54,9 @@ type thinner interface {
 	reset()
 	// bound returns a bound on the total switching rate, and the time for which it holds.
 	bound(p *path) (rate, horizon float64, err error)
-	// propose returns the axis that switches, or −1. Share is uniform between 0 and the bound.
-	propose(p *path, share float64) int
+	// thin takes the path on through some proposals at that rate, no further than the limit or
+	// the first switch. It returns the time that has passed, and the axis that switches or −1.
+	thin(p *path, rate, limit float64) (elapsed float64, axis int)
 }
 
 func newSampler(p Problem) (*Sampler, error) {
@@ -109,7 +110,7 @@ type path struct {
 	velocity []float64 // of y
 	drift    []float64 // of u
 	// switches counts them all, so that a thinner can tell when its bound is out of date.
-	switches, violations int
+	switches, proposals, violations int
 
 	source splitMix
 	rng    *rand.Rand
@@ -183,7 +184,7 @@ func (s *Sampler) Run(o mcmc.Options, skeleton int, rng *rand.Rand) (Chain, erro
 	}
 	keep(0, 0)
 	for i := range o.Draws {
-		if err := s.advance(p, chain.Spacing, &chain, keep); err != nil {
+		if err := s.advance(p, chain.Spacing, keep); err != nil {
 			return Chain{}, err
 		}
 		elapsed += chain.Spacing
@@ -192,7 +193,7 @@ func (s *Sampler) Run(o mcmc.Options, skeleton int, rng *rand.Rand) (Chain, erro
 			o.OnDraw(o.Warmup+i+1, o.Warmup+o.Draws, x)
 		}
 	}
-	chain.Switches, chain.Violations, chain.Gradients = p.switches, p.violations, chain.Proposals
+	chain.Switches, chain.Violations, chain.Proposals, chain.Gradients = p.switches, p.violations, p.proposals, p.proposals
 	chain.Acceptance = float64(chain.Switches) / float64(max(chain.Proposals, 1))
 	return chain, nil
 }
@@ -201,7 +202,7 @@ func (s *Sampler) Run(o mcmc.Options, skeleton int, rng *rand.Rand) (Chain, erro
 const highestRate = 1e8
 
 // advance follows the path for a time, and reports each switch with the time that had passed.
-func (s *Sampler) advance(p *path, time float64, chain *Chain, onSwitch func(axis int, after float64)) error {
+func (s *Sampler) advance(p *path, time float64, onSwitch func(axis int, after float64)) error {
 	for left := time; left > 0; {
 		rate, horizon, err := s.rates.bound(p)
 		if err != nil {
@@ -211,14 +212,8 @@ func (s *Sampler) advance(p *path, time float64, chain *Chain, onSwitch func(axi
 			return ErrNoBound
 		}
 		// Waits are memoryless, so one that passes the horizon is simply drawn again from there.
-		wait := p.rng.ExpFloat64() / rate
-		if limit := min(horizon, left); !(wait < limit) {
-			p.since, left = p.since+limit, left-limit
-			continue
-		}
-		p.since, left = p.since+wait, left-wait
-		chain.Proposals++
-		if axis := s.rates.propose(p, rate*p.source.uniform()); axis >= 0 {
+		elapsed, axis := s.rates.thin(p, rate, min(horizon, left))
+		if left -= elapsed; axis >= 0 {
 			s.turn(p, axis)
 			onSwitch(axis, time-left)
 		}

@@ -1,0 +1,149 @@
+package zigzag
+
+import (
+	"slices"
+
+	"genbayes/internal/graph"
+	"genbayes/internal/kernel"
+)
+
+// The path is straight until a switch, and few proposals are switches. So several are drawn ahead, and their first
+// stages share one call of a kernel. Those after a switch are dropped unseen, which waits that have no memory allow.
+
+const mostAhead = 24
+
+// proposal is an axis that may switch at a later time, with an atom that was picked from its bounds.
+type proposal struct {
+	factor *factor
+	bounds *table
+	axis   int
+	after  float64
+	share  float64 // of the bounds' total
+	// line is its place in the factor's columns, during the first stage.
+	line, row       int
+	residual, bound float64
+}
+
+// lookahead is a factor's kernel for lines that each have a time and an axis of their own.
+type lookahead struct {
+	slopes *kernel.Loop
+	// columns has the factor's, then the time and then the axis's direction.
+	columns [][]float64
+	// uniforms has the free coordinates now, and then their velocity.
+	uniforms []float64
+	lines    int
+}
+
+// compileLookahead takes the slopes' kernel's stores, as expressions in the free coordinates and in the direction.
+func (f *factor) compileLookahead(stores, direction []node) {
+	s := f.sampler
+	g, d := s.Loss.Graph, len(s.Free)
+	now, drift, own := g.Inputs(graph.Param, d), g.Inputs(graph.Param, d), g.Inputs(graph.Data, 1+d)
+	later := make([]node, d)
+	for k := range later {
+		later[k] = g.Apply(graph.Hold, g.Add(now[k], g.Mul(own[0], drift[k])))
+	}
+	stores = g.Substitute(stores, slices.Concat(s.Free, direction), slices.Concat(later, own[1:]))
+	f.ahead = lookahead{
+		slopes:   s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: slices.Concat(f.inputs(), own), Uniforms: slices.Concat(now, drift), Stores: stores}),
+		columns:  slices.Concat(f.columns, kernel.NewColumns(len(own), mostAhead)),
+		uniforms: make([]float64, 2*d),
+	}
+}
+
+func (r *subsampling) thin(p *path, rate, limit float64) (elapsed float64, axis int) {
+	elapsed = r.drawProposals(p, rate, limit)
+	r.findFirstStages(p)
+	start := p.since
+	for i := range r.proposals {
+		q := &r.proposals[i]
+		if p.proposals++; !(p.source.uniform()*q.bound < q.residual) {
+			continue
+		}
+		if p.since = start + q.after; q.factor.passesLaterStages(p, q) {
+			return q.after, q.axis
+		}
+	}
+	p.since = start + elapsed
+	return elapsed, -1
+}
+
+// drawProposals draws about half as many as a switch usually takes, and returns the time that they cover.
+func (r *subsampling) drawProposals(p *path, rate, limit float64) (after float64) {
+	r.proposals = r.proposals[:0]
+	for range min(1+p.proposals/(2*p.switches+2), mostAhead) {
+		if after += p.rng.ExpFloat64() / rate; !(after < limit) {
+			return limit
+		}
+		share := r.total * p.source.uniform()
+		for i := range r.shares {
+			if own := &r.shares[i]; share >= own.bounds.total {
+				share -= own.bounds.total
+			} else {
+				r.proposals = append(r.proposals, proposal{factor: own.factor, bounds: own.bounds, axis: own.axis, after: after, share: share})
+				break
+			}
+		}
+	}
+	return after
+}
+
+// findFirstStages gives each proposal a line from its atom, and that line's residual and bound.
+func (r *subsampling) findFirstStages(p *path) {
+	// In a loop of their own, the picks wait for memory together.
+	var atoms [mostAhead]int
+	for i := range r.proposals {
+		atoms[i] = r.proposals[i].bounds.pick(r.proposals[i].share)
+	}
+	for i := range r.proposals {
+		r.proposals[i].factor.addLine(p, &r.proposals[i], atoms[i])
+	}
+	for _, f := range r.factors {
+		f.runAhead(p)
+	}
+	for i := range r.proposals {
+		q := &r.proposals[i]
+		atom, weight := &q.bounds.atoms[atoms[i]], q.factor.weights[q.line]
+		residual := p.velocity[q.axis]*q.factor.stores[0][q.line] - float64(atom.constant)
+		if !(residual <= float64(atom.bound)) {
+			p.violations++
+		}
+		q.residual, q.bound = weight*residual, weight*float64(atom.bound)
+	}
+}
+
+func (f *factor) addLine(p *path, q *proposal, atom int) {
+	line, own := f.ahead.lines, f.ahead.columns[len(f.columns):]
+	f.ahead.lines++
+	q.line, q.row = line, f.split(atom)
+	f.rowOf[line], own[0][line] = q.row, q.after
+	for k, entry := range f.sampler.axes[q.axis] {
+		own[1+k][line] = entry
+	}
+	for k, grid := range f.grids {
+		grid.drawWithin(f, p, line, f.chosen[k])
+	}
+}
+
+// runAhead finds the slopes and the weights of the lines that were added.
+func (f *factor) runAhead(p *path) {
+	a, lines := &f.ahead, f.ahead.lines
+	if a.lines = 0; lines == 0 {
+		return
+	}
+	f.fillRows(lines)
+	p.freeAt(a.uniforms, 0)
+	copy(a.uniforms[len(p.u):], p.drift)
+	f.invertQuantiles(lines)
+	a.slopes.Run(lines, a.columns, a.uniforms, f.stores, nil)
+	f.weigh(lines)
+}
+
+// invertQuantiles does for lines drawn within cells what a free draw does grid by grid.
+func (f *factor) invertQuantiles(lines int) {
+	for _, grid := range f.grids {
+		if quantiles, ok := grid.(*quantileGrid); ok {
+			quantiles.invert(f, lines)
+		}
+	}
+}
