@@ -14,11 +14,9 @@ const mostAhead = 24
 
 // proposal is an axis that may switch at a later time, with an atom that was picked from its bounds.
 type proposal struct {
-	factor *factor
-	bounds *table
-	axis   int
-	after  float64
-	share  float64 // of the bounds' total
+	*share
+	after float64
+	place float64 // within the share
 	// line is its place in the factor's columns, during the first stage.
 	line, row       int
 	residual, bound float64
@@ -75,15 +73,11 @@ func (r *subsampling) drawProposals(p *path, rate, limit float64) (after float64
 		if after += p.rng.ExpFloat64() / rate; !(after < limit) {
 			return limit
 		}
-		share := r.total * p.source.uniform()
-		for i := range r.shares {
-			if own := &r.shares[i]; share >= own.bounds.total {
-				share -= own.bounds.total
-			} else {
-				r.proposals = append(r.proposals, proposal{factor: own.factor, bounds: own.bounds, axis: own.axis, after: after, share: share})
-				break
-			}
+		place, i := r.total*p.source.uniform(), 0
+		for i+1 < len(r.shares) && r.shares[i+1].before <= place {
+			i++
 		}
+		r.proposals = append(r.proposals, proposal{share: &r.shares[i], after: after, place: place - r.shares[i].before})
 	}
 	return after
 }
@@ -93,7 +87,7 @@ func (r *subsampling) findFirstStages(p *path) {
 	// In a loop of their own, the picks wait for memory together.
 	var atoms [mostAhead]int
 	for i := range r.proposals {
-		atoms[i] = r.proposals[i].bounds.pick(r.proposals[i].share)
+		atoms[i] = r.proposals[i].bounds.pick(r.proposals[i].place)
 	}
 	for i := range r.proposals {
 		r.proposals[i].factor.addLine(p, &r.proposals[i], atoms[i])

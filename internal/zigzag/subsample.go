@@ -39,6 +39,7 @@ type share struct {
 	factor *factor
 	bounds *table
 	axis   int
+	before float64 // the total of the shares before it
 }
 
 // atlas covers whitened space with regions, and keeps their tables.
@@ -150,7 +151,7 @@ func (r *subsampling) follow(p *path) {
 	for i, tables := range slices.Backward(r.current.tables) {
 		for j, v := range p.velocity {
 			bounds := &tables[side(j, v)]
-			r.shares = append(r.shares, share{r.factors[i], bounds, j})
+			r.shares = append(r.shares, share{r.factors[i], bounds, j, r.total})
 			r.total += bounds.total
 		}
 	}

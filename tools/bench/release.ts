@@ -14,6 +14,7 @@ import { median, report, seconds } from "./lib/measure.js";
 const RELEASE = "4711df2";
 /** Each comparison takes pairs of runs for this many seconds, and at least this many pairs. */
 const FITS = { seconds: 8, pairs: 3 };
+const ZIGZAG = { seconds: 0, pairs: 9 };
 const LOADS = { seconds: 0, pairs: 7 };
 
 const folder = join(root, "build/release");
@@ -60,15 +61,21 @@ async function wholeFits(): Promise<void> {
     "sachs-ksd": caseJob("sachs-ksd"),
     "poisson-beta": caseJob("poisson-beta"),
   };
-  const timeBeside = async (what: string, job: Job, atMost: number) => {
-    // A fit's work depends on its draws, so each pair has a seed of its own.
-    const fit = (engine: Engine, pair: number) => seconds(() => engine.fit({ ...job, seed: 1 + pair }));
-    const { released, ratios } = await compare(engines, fit, FITS);
-    report(`${what}, beside the release's ${released} s`, ratios, "times as long", { atMost });
-  };
-  for (const [what, job] of Object.entries(jobs)) await timeBeside(what, job, 1.05);
-  for (const name of ["copula-mmd", "regression-mmd"])
-    await timeBeside(`${name}, by zig-zag`, byZigzag(caseJob(name)), 0.333);
+  // A fit's work depends on its draws, so each pair has a seed of its own.
+  const fit = (job: Job, engine: Engine, pair: number) => engine.fit({ ...job, seed: 1 + pair });
+  for (const [what, job] of Object.entries(jobs)) {
+    const { released, ratios } = await compare(engines, (...side) => seconds(() => fit(job, ...side)), FITS);
+    report(`${what}, beside the release's ${released} s`, ratios, "times as long", { atMost: 1.05 });
+  }
+  for (const name of ["copula-mmd", "regression-mmd"]) {
+    const speed = async (engine: Engine, pair: number) => {
+      const { summary, seconds, sampler } = await fit(byZigzag(caseJob(name)), engine, pair);
+      if (sampler.boundViolations) throw new Error(`${name} violated a bound.`);
+      return Math.min(...summary.map((row) => row.essBulk)) / seconds;
+    };
+    const { released, ratios } = await compare(engines, speed, ZIGZAG);
+    report(`${name}, by zig-zag, beside the release's ${released} ESS/s`, ratios, "times as fast", { atLeast: 3 });
+  }
   await Promise.all(engines.map((engine) => engine.close()));
 }
 
