@@ -42,7 +42,7 @@ func (*balls) upkeep() float64 { return 0 }
 var lattices = [...]struct {
 	side  float64
 	atoms int
-}{1: {1, 1 << 16}, 2: {1, 1 << 14}, 3: {1.25, 1 << 13}, 4: {1.5, 1 << 12}}
+}{1: {1.5, 1 << 16}, 2: {1, 1 << 14}, 3: {1.25, 1 << 13}, 4: {1.5, 1 << 12}}
 
 // mostCached limits the atoms × parameters of all the cubes that are kept, to about 64 MB.
 const mostCached = 2_000_000

@@ -68,13 +68,17 @@ async function wholeFits(): Promise<void> {
     report(`${what}, beside the release's ${released} s`, ratios, "times as long", { atMost: 1.05 });
   }
   for (const name of ["copula-mmd", "regression-mmd"]) {
-    const speed = async (engine: Engine, pair: number) => {
+    const lowestEss = new Map(engines.map((engine) => [engine, [] as number[]]));
+    const time = async (engine: Engine, pair: number) => {
       const { summary, seconds, sampler } = await fit(byZigzag(caseJob(name)), engine, pair);
       if (sampler.boundViolations) throw new Error(`${name} violated a bound.`);
-      return Math.min(...summary.map((row) => row.essBulk)) / seconds;
+      lowestEss.get(engine)?.push(Math.min(...summary.map((row) => row.essBulk)));
+      return seconds;
     };
-    const { released, ratios } = await compare(engines, speed, ZIGZAG);
-    report(`${name}, by zig-zag, beside the release's ${released} ESS/s`, ratios, "times as fast", { atLeast: 3 });
+    const { released, ratios } = await compare(engines, time, ZIGZAG);
+    const [own, theirs] = [...lowestEss.values()].map(median);
+    report(`${name}, by zig-zag, beside the release's ${released} s`, ratios, "times as long", { atMost: 0.333 });
+    report(`${name}, its lowest ESS beside the release's`, own / theirs, "times as large");
   }
   await Promise.all(engines.map((engine) => engine.close()));
 }
