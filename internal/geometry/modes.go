@@ -24,7 +24,7 @@ type Laplace struct {
 	Modes [][]float64
 	// Covariance is at the highest: a matrix, or only its diagonal.
 	Covariance []float64
-	// AgainstBound says that some parameter's posterior is densest at its bound.
+	// AgainstBound says that some parameter's posterior is densest at its bound, in a model that isn't hierarchical.
 	AgainstBound bool
 
 	space *Space // nil on the workers that were sent the rest

@@ -57,7 +57,8 @@ func chooseScales(p *problem.Problem, plain *Space, energy target.Func, mode min
 		case dense && covariance[j*count+j] < clearOfBound*clearOfBound:
 			scales[j] = linearScale
 		default:
-			scales[j], againstBound = softplusScale, true
+			// In a hierarchical model it is the effects' scale, whose funnel their map has straightened.
+			scales[j], againstBound = softplusScale, len(effects) == 0
 		}
 	}
 	if dense {
