@@ -2,6 +2,7 @@ package mcmc
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,13 +11,15 @@ import (
 )
 
 // Up to this size, a call to a kernel costs more than the product itself.
-const largestInlineProduct = 6
+const largestInlineProduct = 12
 
 // dense holds the columns of A.
 type dense struct {
-	columns  [][]float64
-	products target.Products
-	single   [][]float64 // a list of one vector
+	columns [][]float64
+	// A small A is held in both orders too.
+	byColumn, byRow []float64
+	products        target.Products
+	single          [][]float64 // a list of one vector
 }
 
 // guessedFactor returns the columns of an A for which A Aᵀ is o.Covariance, or else its diagonal.
@@ -34,34 +37,64 @@ func guessedFactor(o Options) [][]float64 {
 	return columns
 }
 
-func (d *dense) colour(x, y, origin []float64) {
-	if len(x) <= largestInlineProduct {
-		columns, origin := d.columns[:len(y)], origin[:len(x)]
-		for i, sum := range origin {
-			for k, weight := range y {
-				sum += columns[k][i] * weight
-			}
-			x[i] = sum
-		}
+func newDense(columns [][]float64, products target.Products) *dense {
+	d := &dense{products: products, single: make([][]float64, 1)}
+	d.set(columns)
+	return d
+}
+
+func (d *dense) set(columns [][]float64) {
+	if d.columns = columns; len(columns) > largestInlineProduct {
 		return
 	}
-	d.products.Combine(x, d.columns, y)
-	floats.Add(x, origin)
+	d.byColumn, d.byRow = slices.Concat(columns...), d.byRow[:0]
+	for i := range columns {
+		for _, column := range columns {
+			d.byRow = append(d.byRow, column[i])
+		}
+	}
+}
+
+func (d *dense) colour(x, y, origin []float64) {
+	if len(x) <= largestInlineProduct {
+		combineFlat(x, d.byColumn, y)
+	} else {
+		d.products.Combine(x, d.columns, y)
+	}
+	for i, from := range origin[:len(x)] {
+		x[i] += from
+	}
 }
 
 func (d *dense) whitenGradient(out, grad []float64) {
 	if len(out) <= largestInlineProduct {
-		for k, column := range d.columns {
-			sum := 0.0
-			for i, entry := range column[:len(grad)] {
-				sum += entry * grad[i]
-			}
-			out[k] = sum
-		}
+		combineFlat(out, d.byRow, grad)
 		return
 	}
 	d.single[0] = grad
 	d.products.Dots(out, d.columns, d.single)
+}
+
+// combineFlat is Combine for columns that lie one after another. It takes four rows at once, to share the loop's own cost.
+func combineFlat(out, columns, weights []float64) {
+	n, i := len(out), 0
+	for ; i+4 <= n; i += 4 {
+		var a, b, c, d float64
+		at := i
+		for _, weight := range weights {
+			four := (*[4]float64)(columns[at:])
+			a, b, c, d = a+weight*four[0], b+weight*four[1], c+weight*four[2], d+weight*four[3]
+			at += n
+		}
+		*(*[4]float64)(out[i:]) = [4]float64{a, b, c, d}
+	}
+	for ; i < n; i++ {
+		sum := 0.0
+		for k, weight := range weights {
+			sum += weight * columns[k*n+i]
+		}
+		out[i] = sum
+	}
 }
 
 // refit finds the B for which B Bᵀ is the geometric mean of the draws' covariance X and the
@@ -105,6 +138,7 @@ func (d *dense) rescale(scales []float64) {
 			d.columns[k][i] *= scale
 		}
 	}
+	d.set(d.columns)
 }
 
 // multiply replaces A by A B, given the columns of B.
@@ -113,7 +147,7 @@ func (d *dense) multiply(b [][]float64) {
 	for k := range columns {
 		d.products.Combine(columns[k], d.columns, b[k])
 	}
-	d.columns = columns
+	d.set(columns)
 }
 
 // scatter returns the sum of the vectors' outer products.

@@ -39,7 +39,7 @@ func newMetric(o Options) (metric, string, error) {
 	case "diagonal":
 		return diagonal(guessedScales(o)), name, nil
 	case "dense":
-		return &dense{guessedFactor(o), o.products(), make([][]float64, 1)}, name, nil
+		return newDense(guessedFactor(o), o.products()), name, nil
 	case "low-rank":
 		return newLowRank(guessedScales(o), o.products()), name, nil
 	}
