@@ -57,6 +57,7 @@ func called[T any](t *testing.T, s *Worker, method, args string, draws []float64
 
 type fitted struct {
 	LearningRate float64
+	Job          struct{ Sampler json.RawMessage }
 	Sampler      struct {
 		Kind      string
 		Gradients int

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -24,6 +25,9 @@ func TestSurrogatesSpareEvaluationsAndKeepThePosterior(t *testing.T) {
 		quick, plain := fit(`{"chains": 2}`), fit(`{"chains": 2, "targetAccept": 0.9}`)
 		if 2*quick.Sampler.Gradients > plain.Sampler.Gradients {
 			t.Errorf("%s: %d evaluations with a surrogate, and %d without", term, quick.Sampler.Gradients, plain.Sampler.Gradients)
+		}
+		if again := fit(string(quick.Job.Sampler)); !slices.Equal(again.draws, quick.draws) {
+			t.Errorf("%s: the result's own job, with the sampler %s, gives other draws", term, quick.Job.Sampler)
 		}
 		for j, want := range plain.Summary {
 			checkMoments(t, term, quick.Summary[j], float64(want.Mean), float64(want.SD), float64(min(want.ESSBulk, want.ESSTail)))

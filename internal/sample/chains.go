@@ -139,8 +139,14 @@ func (s Sampler) Run(p *problem.Problem, g geometry.Geometry, c calibrate.Outcom
 		return d, err
 	}
 	// Shorter steps are the usual cure for divergences, so a job that leaves their length open gets them unasked.
-	prepared.Options.TargetAccept, prepared.Surrogate, prepared.OnTrial = cautiousAccept, nil, false
+	prepared.Plan = prepared.cautious()
 	return runChains(p, prepared)
+}
+
+// cautious returns the plan of a job that asks for short steps. The result records that job, so that it gives the same draws again.
+func (plan Plan) cautious() Plan {
+	plan.Options.TargetAccept, plan.Surrogate, plan.OnTrial = cautiousAccept, nil, false
+	return plan
 }
 
 // errTrialDiverged ends a trial's other chains too. It may come from another worker, as a copy.

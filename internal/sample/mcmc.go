@@ -67,16 +67,15 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
 		return Prepared{}, err
 	}
-	stepsAreOpen := plan.Options.Kind == nutsName && plan.Options.TargetAccept == 0
-	if stepsAreOpen && plan.AgainstBound {
-		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
-		plan.Options.TargetAccept = cautiousAccept
-	}
 	plan.Options = withDefaults(plan.Options, len(p.Bounds))
-	if stepsAreOpen && surrogatePays(p, plan) {
+	plan.OnTrial = plan.Options.Kind == nutsName && plan.Options.TargetAccept == 0
+	if plan.OnTrial && surrogatePays(p, plan) {
 		plan.Surrogate = findSurrogate(p, plan)
 	}
-	plan.OnTrial = stepsAreOpen && (!plan.AgainstBound || plan.Surrogate != nil)
+	if plan.OnTrial && plan.AgainstBound && plan.Surrogate == nil {
+		// Such a posterior is far from normal. At the usual step it diverges now and then, and some seeds mix badly.
+		plan = plan.cautious()
+	}
 	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * stepCost(p)}, nil
 }
 
@@ -98,6 +97,9 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 		return func(index int, rng *rand.Rand, report tasks.Reporter) (Chain, error) {
 			o := plan.chainOptions(p)
 			o.Surrogate, o.StopAtDivergence = surrogate, plan.OnTrial
+			if surrogate != nil {
+				o.TargetAccept = surrogateAccept
+			}
 			o.Start, o.OnDraw = start(index, rng), watch(p, sp, index, reportInterval(p), report)
 			run, err := algorithm(logDensity, o, rng)
 			if plan.OnTrial && run.Divergences > 0 {

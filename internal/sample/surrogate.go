@@ -18,6 +18,9 @@ const (
 	largestFirstMisfit = 3
 )
 
+// A surrogate's steps are cheap, so they are kept short.
+const surrogateAccept = cautiousAccept
+
 // shortStep is half of NUTS's longest. Splitting saves nothing unless the posterior needs steps this short.
 const shortStep = 0.6
 
@@ -42,7 +45,7 @@ func findSurrogate(p *problem.Problem, plan Plan) *geometry.Surrogate {
 		return nil
 	}
 	o := plan.chainOptions(p)
-	o.Start, o.Warmup, o.Draws = plan.Modes[0], 100, 4*n+32
+	o.Start, o.Warmup, o.Draws, o.TargetAccept = plan.Modes[0], 100, 4*n+32, surrogateAccept
 	pilot, err := mcmc.NUTS(sp.LogDensity(plan.adjust(p, first.Loss(p)), plan.Rate), o, rng)
 	if err != nil {
 		return nil
