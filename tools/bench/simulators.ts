@@ -18,7 +18,12 @@ function accurate(result: Result, exact: Result): boolean {
   return result.summary.every(({ mean, sd, essBulk, rhat }, j) => {
     const want = exact.summary[j];
     const tolerance = 4.5 * want.sd * Math.sqrt(1 / essBulk + 1 / want.essBulk);
-    return essBulk > 200 && rhat < 1.05 && Math.abs(mean - want.mean) < tolerance && Math.abs(sd - want.sd) < tolerance;
+    // An sd's error is √((kurtosis − 1) / 4) times the mean's, and g-and-k's skew has a long tail.
+    const fourths = exact.draws[want.name].flatMap((chain) => [...chain]).map((x) => ((x - want.mean) / want.sd) ** 4);
+    const kurtosis = fourths.reduce((sum, x) => sum + x) / fourths.length;
+    const sdTolerance = tolerance * Math.max(1, Math.sqrt((kurtosis - 1) / 4));
+    const near = Math.abs(mean - want.mean) < tolerance && Math.abs(sd - want.sd) < sdTolerance;
+    return essBulk > 200 && rhat < 1.05 && near;
   });
 }
 
