@@ -36,7 +36,7 @@ func (f *factor) passesLaterStages(p *path, q *proposal) bool {
 func (f *factor) placeOf(p *path, row int) int {
 	first, lines := 0, f.lines
 	if f.everyRow {
-		lines /= len(f.term.Weights)
+		lines = f.perRow
 		first = row * lines
 	}
 	return first + int(p.source.uniform()*float64(lines/f.run))*f.run
@@ -49,18 +49,19 @@ func (f *factor) drawAround(p *path, q *proposal, own, inner, outer int) (count 
 	sharing := max(f.run-inner, 0) // the rest of the own line's run
 	f.placeRow(0, sharing, q.row)
 	count = sharing
-	perRow := f.lines / len(f.term.Weights)
-	for first, end := own/outer*outer, min((own/outer+1)*outer, f.lines); first < end; first += f.run {
+	start := own / outer * outer
+	for first, end := start, min(start+outer, f.lines); first < end; first += f.run {
 		if first >= known && first < known+inner {
 			continue
 		}
 		if f.everyRow {
-			f.placeRow(count, f.run, first/perRow)
+			f.placeRow(count, f.run, first/f.perRow)
 		} else {
 			f.placeRow(count, f.run, f.rows.pick(p.source.uniform()))
 		}
 		count += f.run
 	}
+	copy(f.atomOf, f.rowOf[:count])
 	f.fillRows(count)
 	for _, grid := range f.grids {
 		if !grid.draw(f, p, count, sharing, q.line) {
@@ -71,18 +72,31 @@ func (f *factor) drawAround(p *path, q *proposal, own, inner, outer int) (count 
 }
 
 func (f *factor) placeRow(first, count, row int) {
-	for line := first; line < first+count; line++ {
-		f.rowOf[line], f.atomOf[line] = row, row
+	rowOf := f.rowOf[first : first+count]
+	for line := range rowOf {
+		rowOf[line] = row
 	}
 }
 
 // fillRows writes the row of each of that many lines to the columns.
 func (f *factor) fillRows(lines int) {
-	rowOf, width := f.rowOf[:lines], len(f.term.Inputs)
-	for k, column := range f.columns[:width] {
-		column, values := column[:len(rowOf)], f.byRow[k:]
-		for line, row := range rowOf {
-			column[line] = values[row*width]
+	gatherRows(f.columns[:len(f.term.Inputs)], f.byRow, f.rowOf[:lines])
+}
+
+// gatherRows copies rows of a table that goes by row to the lines of columns. It takes four columns at once, to share the loop's own cost.
+func gatherRows(columns [][]float64, byRow []float64, rows []int) {
+	width, k := len(columns), 0
+	for ; k+4 <= width; k += 4 {
+		a, b, c, d := columns[k][:len(rows)], columns[k+1][:len(rows)], columns[k+2][:len(rows)], columns[k+3][:len(rows)]
+		for line, row := range rows {
+			four := (*[4]float64)(byRow[row*width+k:])
+			a[line], b[line], c[line], d[line] = four[0], four[1], four[2], four[3]
+		}
+	}
+	for ; k < width; k++ {
+		column := columns[k][:len(rows)]
+		for line, row := range rows {
+			column[line] = byRow[row*width+k]
 		}
 	}
 }

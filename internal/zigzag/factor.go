@@ -25,6 +25,7 @@ type factor struct {
 
 	// A batch is made of runs of lines, which share a row and a partner. It has all of the term's rows in turn, or else random ones.
 	lines, run int
+	perRow     int // lines, where it has every row
 	everyRow   bool
 	rows       picker
 	drawer     *estimate.Drawer
@@ -75,6 +76,7 @@ func newFactor(s *Sampler, t estimate.Term, rows, simulations, budget, most int)
 		return nil
 	}
 	f.lines = rows * f.run
+	f.perRow = f.lines / len(t.Weights)
 	room := max(f.lines, chunk)
 	f.columns, f.stores = kernel.NewColumns(len(f.inputs()), room), kernel.NewColumns(2, room)
 	f.drawer = estimate.NewDrawer(s.Compiler, s.Loss.Graph, s.Free, t.Inputs, f.freeVariables(), room)

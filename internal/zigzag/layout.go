@@ -1,6 +1,7 @@
 package zigzag
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,7 +20,7 @@ type layout struct {
 
 func (s *Sampler) layouts() []layout {
 	// Proposals read the tables at random, and fine ones outgrow the processor's cache.
-	layouts := []layout{{s.terms, 1, 1.3}, {s.terms, 16, 1}}
+	layouts := []layout{{s.terms, 16, 1}, {s.terms, 1, 1.3}}
 	if s.Loss.Joined != nil {
 		layouts = append(layouts, layout{[]estimate.Term{s.terms[0], *s.Loss.Joined}, 4, 1})
 	}
@@ -39,12 +40,16 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 			err = failure
 			continue
 		}
-		if effort := l.slowness * r.effort(); best == nil || effort < s.Effort {
+		// Finer cells are there to tighten the bounds. If they do little for that at the centre, they aren't worth a trial.
+		if l.coarseness == 1 && best != nil && l.slowness*r.central > best.central {
+			continue
+		}
+		if effort := l.slowness * r.effort(); effort < math.Inf(1) && (best == nil || effort < s.Effort) {
 			best, s.Effort = r, effort
 		}
 	}
 	if best == nil {
-		return nil, err
+		return nil, cmp.Or(err, error(ErrNoBound))
 	}
 	s.rates = best
 	return s, nil
@@ -77,10 +82,8 @@ func newSubsampling(s *Sampler, l layout, rows, simulations int) (*subsampling, 
 		r.atlas = &cubes{subsampling: r, known: map[cubeIndex]*cube{}}
 	}
 	// The first region that is made sets the balls' constants, so it must not depend on any chain.
-	r.tolerable = max(3*r.atlas.at(make([]float64, d)).total, r.regionCost())
-	if !(r.usualBound() < highestRate) {
-		return nil, ErrNoBound
-	}
+	r.central = r.atlas.at(make([]float64, d)).total
+	r.tolerable = max(3*r.central, r.regionCost())
 	return r, nil
 }
 
@@ -98,6 +101,9 @@ func (r *subsampling) usualBound() float64 {
 // effort returns the cost of a draw in proposals, from how many are accepted at a typical point.
 func (r *subsampling) effort() float64 {
 	const trials, standingStill = 2000, 1e300 // a rate at which proposals take no time
+	if !(r.usualBound() < highestRate) {
+		return math.Inf(1)
+	}
 	d := len(r.y)
 	p, accepted := newPath(r.typical(), 0), 1
 	for _, heading := range []float64{1, -1} {

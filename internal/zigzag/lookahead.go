@@ -30,6 +30,9 @@ type lookahead struct {
 	// uniforms has the free coordinates now, and then their velocity.
 	uniforms []float64
 	lines    int
+	// axisOf has each line's row in axes, which goes by row.
+	axisOf [mostAhead]int
+	axes   []float64
 }
 
 // compileLookahead takes the slopes' kernel's stores, as expressions in the free coordinates and in the direction.
@@ -46,6 +49,7 @@ func (f *factor) compileLookahead(stores, direction []node) {
 		slopes:   s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: slices.Concat(f.inputs(), own), Uniforms: slices.Concat(now, drift), Stores: stores}),
 		columns:  slices.Concat(f.columns, kernel.NewColumns(len(own), mostAhead)),
 		uniforms: make([]float64, 2*d),
+		axes:     slices.Concat(s.axes...),
 	}
 }
 
@@ -66,10 +70,10 @@ func (r *subsampling) thin(p *path, rate, limit float64) (elapsed float64, axis 
 	return elapsed, -1
 }
 
-// drawProposals draws about half as many as a switch usually takes, and returns the time that they cover.
+// drawProposals draws about a third as many as a switch usually takes, and returns the time that they cover.
 func (r *subsampling) drawProposals(p *path, rate, limit float64) (after float64) {
 	r.proposals = r.proposals[:0]
-	for range min(1+p.proposals/(2*p.switches+2), mostAhead) {
+	for range min(1+p.proposals/(3*p.switches+3), mostAhead) {
 		if after += p.rng.ExpFloat64() / rate; !(after < limit) {
 			return limit
 		}
@@ -107,13 +111,10 @@ func (r *subsampling) findFirstStages(p *path) {
 }
 
 func (f *factor) addLine(p *path, q *proposal, atom int) {
-	line, own := f.ahead.lines, f.ahead.columns[len(f.columns):]
+	line, times := f.ahead.lines, f.ahead.columns[len(f.columns)]
 	f.ahead.lines++
 	q.line, q.row = line, f.split(atom)
-	f.rowOf[line], own[0][line] = q.row, q.after
-	for k, entry := range f.sampler.axes[q.axis] {
-		own[1+k][line] = entry
-	}
+	f.rowOf[line], f.ahead.axisOf[line], times[line] = q.row, q.axis, q.after
 	for k, grid := range f.grids {
 		grid.drawWithin(f, p, line, f.chosen[k])
 	}
@@ -126,6 +127,7 @@ func (f *factor) runAhead(p *path) {
 		return
 	}
 	f.fillRows(lines)
+	gatherRows(a.columns[len(f.columns)+1:], a.axes, a.axisOf[:lines])
 	p.freeAt(a.uniforms, 0)
 	copy(a.uniforms[len(p.u):], p.drift)
 	f.invertQuantiles(lines)

@@ -21,6 +21,8 @@ type subsampling struct {
 	*Sampler
 	factors []*factor
 	atlas   atlas
+	// central is the total bound of the region at the centre.
+	central float64
 	// A region is wild if its total bound is past this, and small regions made on the way would be cheaper.
 	tolerable float64
 
