@@ -93,12 +93,14 @@ func (g *densityGrid) stretch(line int) float64 {
 	return g.chart.Slope(g.column[line])
 }
 
-func (g *densityGrid) drawWithin(f *factor, p *path, line, cell int) {
-	edges, share := g.edges[f.rowOf[line]], p.source.uniform()
-	if lo, hi := edges[cell], edges[cell+1]; g.whole {
-		g.column[line] = lo + math.Floor(share*(hi-lo))
-	} else {
-		g.column[line] = g.chart.Constrain(lo + share*(hi-lo))
+func (g *densityGrid) drawWithin(f *factor, p *path, cells []int) {
+	for line, cell := range cells {
+		edges, share := g.edges[f.rowOf[line]], p.source.uniform()
+		if lo, hi := edges[cell], edges[cell+1]; g.whole {
+			g.column[line] = lo + math.Floor(share*(hi-lo))
+		} else {
+			g.column[line] = g.chart.Constrain(lo + share*(hi-lo))
+		}
 	}
 }
 

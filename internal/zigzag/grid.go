@@ -15,8 +15,8 @@ type grid interface {
 	measure(row, cell int) float64
 	// ends writes a cell's lower and upper end, for each of the grid's inputs, to a line of out.
 	ends(out [][]float64, line, row, cell int)
-	// drawWithin fills a proposal's line from one cell.
-	drawWithin(f *factor, p *path, line, cell int)
+	// drawWithin fills a line from each of the cells.
+	drawWithin(f *factor, p *path, cells []int)
 	// draw fills that many lines freely, and appends their cells to f.atomOf. The first few, the sharing ones,
 	// are in the run of the proposal whose line was own. It reports false if a value is in no cell.
 	draw(f *factor, p *path, lines, sharing, own int) bool
@@ -138,8 +138,12 @@ func (g *quantileGrid) ends(out [][]float64, line, _, cell int) {
 	out[0][line], out[1][line] = g.values[cell], g.values[cell+1]
 }
 
-func (g *quantileGrid) drawWithin(_ *factor, p *path, line, cell int) {
-	g.column[line] = g.edges[cell] + p.source.uniform()*(g.edges[cell+1]-g.edges[cell])
+func (g *quantileGrid) drawWithin(f *factor, p *path, cells []int) {
+	column, edges := g.column[:len(cells)], g.edges
+	for line, cell := range cells {
+		column[line] = edges[cell] + p.source.uniform()*(edges[cell+1]-edges[cell])
+	}
+	g.invert(f, len(cells))
 }
 
 func (g *quantileGrid) draw(f *factor, p *path, lines, _, _ int) bool {

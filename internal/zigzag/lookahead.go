@@ -18,8 +18,8 @@ type proposal struct {
 	after float64
 	place float64 // within the share
 	// line is its place in the factor's columns, during the first stage.
-	line, row       int
-	residual, bound float64
+	atom, line, row           int
+	constant, residual, bound float64
 }
 
 // lookahead is a factor's kernel for lines that each have a time and an axis of their own.
@@ -30,9 +30,10 @@ type lookahead struct {
 	// uniforms has the free coordinates now, and then their velocity.
 	uniforms []float64
 	lines    int
-	// axisOf has each line's row in axes, which goes by row.
-	axisOf [mostAhead]int
-	axes   []float64
+	// Each line has a time, an atom, and a row of axes.
+	times          []float64
+	atomOf, axisOf [mostAhead]int
+	axes           []float64
 }
 
 // compileLookahead takes the slopes' kernel's stores, as expressions in the free coordinates and in the direction.
@@ -51,6 +52,7 @@ func (f *factor) compileLookahead(stores, direction []node) {
 		uniforms: make([]float64, 2*d),
 		axes:     slices.Concat(s.axes...),
 	}
+	f.ahead.times = f.ahead.columns[len(f.columns)]
 }
 
 func (r *subsampling) thin(p *path, rate, limit float64) (elapsed float64, axis int) {
@@ -88,35 +90,31 @@ func (r *subsampling) drawProposals(p *path, rate, limit float64) (after float64
 
 // findFirstStages gives each proposal a line from its atom, and that line's residual and bound.
 func (r *subsampling) findFirstStages(p *path) {
-	// In a loop of their own, the picks wait for memory together.
-	var atoms [mostAhead]int
+	// In loops of their own, the reads of the tables wait for memory together.
 	for i := range r.proposals {
-		atoms[i] = r.proposals[i].bounds.pick(r.proposals[i].place)
+		q := &r.proposals[i]
+		q.atom = q.bounds.pick(q.place)
 	}
 	for i := range r.proposals {
-		r.proposals[i].factor.addLine(p, &r.proposals[i], atoms[i])
+		q := &r.proposals[i]
+		atom := &q.bounds.atoms[q.atom]
+		q.constant, q.bound = float64(atom.constant), float64(atom.bound)
+		q.line = q.factor.ahead.lines
+		a := &q.factor.ahead
+		a.times[q.line], a.axisOf[q.line], a.atomOf[q.line] = q.after, q.axis, q.atom
+		a.lines++
 	}
 	for _, f := range r.factors {
 		f.runAhead(p)
 	}
 	for i := range r.proposals {
 		q := &r.proposals[i]
-		atom, weight := &q.bounds.atoms[atoms[i]], q.factor.weights[q.line]
-		residual := p.velocity[q.axis]*q.factor.stores[0][q.line] - float64(atom.constant)
-		if !(residual <= float64(atom.bound)) {
+		f := q.factor
+		residual := p.velocity[q.axis]*f.stores[0][q.line] - q.constant
+		if !(residual <= q.bound) {
 			p.violations++
 		}
-		q.residual, q.bound = weight*residual, weight*float64(atom.bound)
-	}
-}
-
-func (f *factor) addLine(p *path, q *proposal, atom int) {
-	line, times := f.ahead.lines, f.ahead.columns[len(f.columns)]
-	f.ahead.lines++
-	q.line, q.row = line, f.split(atom)
-	f.rowOf[line], f.ahead.axisOf[line], times[line] = q.row, q.axis, q.after
-	for k, grid := range f.grids {
-		grid.drawWithin(f, p, line, f.chosen[k])
+		q.row, q.residual, q.bound = f.rowOf[q.line], f.weights[q.line]*residual, f.weights[q.line]*q.bound
 	}
 }
 
@@ -126,20 +124,27 @@ func (f *factor) runAhead(p *path) {
 	if a.lines = 0; lines == 0 {
 		return
 	}
-	f.fillRows(lines)
+	f.drawWithinAtoms(p, a.atomOf[:lines])
 	gatherRows(a.columns[len(f.columns)+1:], a.axes, a.axisOf[:lines])
 	p.freeAt(a.uniforms, 0)
 	copy(a.uniforms[len(p.u):], p.drift)
-	f.invertQuantiles(lines)
 	a.slopes.Run(lines, a.columns, a.uniforms, f.stores, nil)
 	f.weigh(lines)
 }
 
-// invertQuantiles does for lines drawn within cells what a free draw does grid by grid.
-func (f *factor) invertQuantiles(lines int) {
-	for _, grid := range f.grids {
-		if quantiles, ok := grid.(*quantileGrid); ok {
-			quantiles.invert(f, lines)
+// drawWithinAtoms fills a line from each atom. It overwrites them.
+func (f *factor) drawWithinAtoms(p *path, atoms []int) {
+	rowOf, cells := f.rowOf[:len(atoms)], f.atomOf[:len(atoms)]
+	for line, atom := range atoms {
+		rowOf[line] = int(uint32(atom) / uint32(f.cells))
+	}
+	f.fillRows(len(atoms))
+	for k, grid := range slices.Backward(f.grids) {
+		count := f.counts[k]
+		for line, atom := range atoms {
+			rest := int(uint32(atom) / count)
+			atoms[line], cells[line] = rest, atom-rest*int(count)
 		}
+		grid.drawWithin(f, p, cells)
 	}
 }

@@ -104,10 +104,12 @@ func (g *partnerGrid) ends(out [][]float64, line, _, cell int) {
 	}
 }
 
-func (g *partnerGrid) drawWithin(_ *factor, p *path, line, cell int) {
-	b := &g.boxes[cell]
-	g.owns[line] = b.members[b.rows.pick(p.source.uniform())]
-	g.set(line, g.owns[line])
+func (g *partnerGrid) drawWithin(_ *factor, p *path, cells []int) {
+	for line, cell := range cells {
+		b := &g.boxes[cell]
+		g.owns[line] = b.members[b.rows.pick(p.source.uniform())]
+		g.set(line, g.owns[line])
+	}
 }
 
 func (g *partnerGrid) draw(f *factor, p *path, lines, sharing, own int) bool {

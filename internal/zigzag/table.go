@@ -19,10 +19,10 @@ type entry struct {
 func (t *table) pick(share float64) int {
 	place := int64(share / t.total * float64(len(t.atoms)) * (1 << 32))
 	atom := min(int(place>>32), len(t.atoms)-1)
-	if e := &t.atoms[atom]; uint32(place) >= e.keep {
-		return int(e.alias)
-	}
-	return atom
+	// There is no branch on the entry, so that several picks can wait for memory together.
+	e := &t.atoms[atom]
+	kept := int(int64(uint32(place))-int64(e.keep)) >> 63 // all ones, or none
+	return atom&kept | int(e.alias)&^kept
 }
 
 // makeAliases fills each atom that has under its even share of the picks from one that has over it. It overwrites shares.
