@@ -20,7 +20,7 @@ type layout struct {
 
 func (s *Sampler) layouts() []layout {
 	// Proposals read the tables at random, and fine ones outgrow the processor's cache.
-	layouts := []layout{{s.terms, 16, 1}, {s.terms, 1, 1.3}}
+	layouts := []layout{{s.terms, 64, 1}, {s.terms, 1, 1.3}}
 	if s.Loss.Joined != nil {
 		layouts = append(layouts, layout{[]estimate.Term{s.terms[0], *s.Loss.Joined}, 4, 1})
 	}
@@ -57,7 +57,7 @@ func Estimated(p Problem, rows, simulations int) (*Sampler, error) {
 
 func newSubsampling(s *Sampler, l layout, rows, simulations int) (*subsampling, error) {
 	d := len(s.Free)
-	r := &subsampling{Sampler: s, y: make([]float64, d)}
+	r := &subsampling{Sampler: s, y: make([]float64, d), proposals: make([]proposal, 0, mostAhead)}
 	// makeFactors aims at a budget of atoms for each term, and reports false if one needs more than the most.
 	makeFactors := func(budget, most int) bool {
 		r.factors = nil

@@ -79,11 +79,13 @@ func (r *subsampling) drawProposals(p *path, rate, limit float64) (after float64
 		if after += p.rng.ExpFloat64() / rate; !(after < limit) {
 			return limit
 		}
-		place, i := r.total*p.source.uniform(), 0
-		for i+1 < len(r.shares) && r.shares[i+1].before <= place {
+		place, shares, i := r.total*p.source.uniform(), r.shares, 1
+		for i < len(shares) && shares[i].before <= place {
 			i++
 		}
-		r.proposals = append(r.proposals, proposal{share: &r.shares[i], after: after, place: place - r.shares[i].before})
+		r.proposals = r.proposals[:len(r.proposals)+1]
+		q := &r.proposals[len(r.proposals)-1]
+		q.share, q.after, q.place = &shares[i-1], after, place-shares[i-1].before
 	}
 	return after
 }

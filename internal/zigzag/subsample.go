@@ -29,7 +29,7 @@ type subsampling struct {
 	// home is the atlas's region. current is the same, or a small part of it if home's bounds are wild.
 	home, current *region
 	switches      int
-	shares        []share // of the total bound, with the prior's last
+	shares        []share // of the total bound. They are searched in order, so the prior's small ones come last.
 	proposals     []proposal
 	total         float64
 	until         float64 // the path's since, when it is next due to change region
@@ -150,9 +150,10 @@ func (r *subsampling) bound(p *path) (rate, horizon float64, err error) {
 // follow totals the current region's bounds for the path's velocity, and finds when to look for another region.
 func (r *subsampling) follow(p *path) {
 	r.total, r.switches, r.shares = 0, p.switches, r.shares[:0]
-	for i, tables := range slices.Backward(r.current.tables) {
+	for k := range r.factors {
+		i := (k + 1) % len(r.factors)
 		for j, v := range p.velocity {
-			bounds := &tables[side(j, v)]
+			bounds := &r.current.tables[i][side(j, v)]
 			r.shares = append(r.shares, share{r.factors[i], bounds, j, r.total})
 			r.total += bounds.total
 		}
