@@ -78,11 +78,13 @@ func (m *lowRank) refit(w *window, early bool) {
 	}
 	w.transform(m.pairs, m.pairs.inverse())
 	m.diagonal.refit(w, early)
+	m.pairs, m.directions, m.stretch = nil, nil, nil
+	if w.fitted() {
+		return
+	}
 	m.pairs = findPairs(w, m.products)
 	w.transform(m.pairs.inverse(), m.pairs)
-	m.directions, m.stretch = nil, nil
-	// A direction whose scale is off by s adds (s − 1/s)² to the misfit, so a small one rules them all out.
-	if least := leastStretch - 1/leastStretch; early || w.misfit() < least*least {
+	if early || w.fitted() {
 		return
 	}
 	split := 2 * len(w.draws) / 3

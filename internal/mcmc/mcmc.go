@@ -48,7 +48,7 @@ type Chain struct {
 func DefaultWarmup(kind string, dimension int) int {
 	switch kind {
 	case "nuts":
-		return min(150+3*dimension, 400)
+		return min(ShortWarmup+3*dimension, 400)
 	case "conjugate":
 		return 100
 	case "zigzag":

@@ -3,6 +3,9 @@ package mcmc
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
+
+	"genbayes/internal/target"
 )
 
 // Only the posterior's departure from the normal costs acceptance, so this gives a skewed one the step that 0.8 gives the plain leapfrog.
@@ -10,6 +13,32 @@ const defaultTargetAccept = 0.85
 
 func angleTuner(o Options) tuner {
 	return tuner{goal: cmp.Or(o.TargetAccept, defaultTargetAccept), longest: longestAngle}
+}
+
+// ShortWarmup is enough for NUTS where the metric has nothing to learn.
+const ShortWarmup = 150
+
+// MetricFits reports whether a density is near the normal about o.Start whose covariance is the metric's first guess.
+func MetricFits(logDensity target.Func, o Options, rng *rand.Rand) bool {
+	const draws = 32
+	m, _, err := newMetric(o)
+	if err != nil {
+		return false
+	}
+	n := len(o.Start)
+	w, y, x, grad, force := newWindow(n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	for range draws {
+		for i := range y {
+			y[i] = rng.NormFloat64()
+		}
+		m.colour(x, y, o.Start)
+		if !finite(logDensity(x, grad)) {
+			return false
+		}
+		m.whitenGradient(force, grad)
+		w.add(y, force, draws)
+	}
+	return w.fitted()
 }
 
 // warmUp refits the metric at the end of each of a series of growing windows,
@@ -150,6 +179,12 @@ func (w *window) misfit() (mean float64) {
 		}
 	}
 	return mean / float64(len(w.draws))
+}
+
+// fitted reports whether no direction is worth stretching. One whose scale is off by s adds (s − 1/s)² to the misfit.
+func (w *window) fitted() bool {
+	const least = leastStretch - 1/leastStretch
+	return w.misfit() < least*least
 }
 
 // balancedScale takes the sums of squares of draws and of gradients along one direction.

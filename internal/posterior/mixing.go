@@ -18,6 +18,9 @@ type mixing struct {
 	means           []float64
 	// lags holds the chains' mean autocovariances, as far as they have been needed.
 	lags []float64
+	// ones takes the place of centred where the chains are indicators.
+	ones       indicators
+	indicating bool
 
 	fft             fft
 	spectrum, power []complex128
@@ -25,7 +28,7 @@ type mixing struct {
 
 // centre takes up the chains that lie one after another in x.
 func (m *mixing) centre(x []float64, length int) *mixing {
-	m.chains, m.length = len(x)/length, length
+	m.chains, m.length, m.indicating = len(x)/length, length, false
 	m.centred, m.means, m.lags = resize(m.centred, len(x)), m.means[:0], m.lags[:0]
 	squares := 0.0
 	for start := 0; start < len(x); start += length {
@@ -42,6 +45,22 @@ func (m *mixing) centre(x []float64, length int) *mixing {
 			squares += v * v
 		}
 		m.means = append(m.means, mean)
+	}
+	_, sd := meanAndSD(m.means)
+	m.within, m.between = squares/float64(m.chains*(length-1)), sd*sd
+	return m
+}
+
+// indicate takes up chains of that many draws in all, which are 1 at some places and otherwise 0.
+func (m *mixing) indicate(places []uint32, draws, length int) *mixing {
+	m.chains, m.length, m.indicating = draws/length, length, true
+	m.ones.set(places, m.chains, length)
+	m.means, m.lags = m.means[:0], m.lags[:0]
+	squares := 0.0
+	for _, own := range m.ones.places {
+		mean := float64(len(own)) / float64(length)
+		m.means = append(m.means, mean)
+		squares += float64(len(own)) * (1 - mean)
 	}
 	_, sd := meanAndSD(m.means)
 	m.within, m.between = squares/float64(m.chains*(length-1)), sd*sd
@@ -82,10 +101,13 @@ func (m *mixing) ess() float64 {
 
 func (m *mixing) autocovariance(lag int) float64 {
 	for lag >= len(m.lags) {
-		if len(m.lags) < directLags {
-			m.addFourLags()
-		} else {
+		switch {
+		case len(m.lags) >= directLags:
 			m.findAllLags()
+		case m.indicating:
+			m.lags = append(m.lags, m.ones.autocovariance(len(m.lags), m.means))
+		default:
+			m.addFourLags()
 		}
 	}
 	return m.lags[lag]
@@ -115,6 +137,9 @@ func (m *mixing) addFourLags() {
 // findAllLags adds up the chains' power spectra, and transforms the sum back. Half chains come in
 // pairs, and each pair goes through as one complex series, whose real autocovariance is the sum of theirs.
 func (m *mixing) findAllLags() {
+	if m.indicating {
+		m.centred = m.ones.centred(m.centred, m.means)
+	}
 	size := 1 << bits.Len(uint(2*m.length-1))
 	m.spectrum, m.power = resize(m.spectrum, size), resize(m.power, size)
 	clear(m.power)

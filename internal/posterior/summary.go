@@ -8,6 +8,7 @@ package posterior
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"genbayes/internal/spec"
 )
@@ -16,7 +17,7 @@ import (
 type Summariser struct {
 	// draws holds the half chains one after another, and then the middle draws that odd chains leave over.
 	draws []float64
-	// series is a function of the half chains: ranks, or indicators.
+	// series is a function of the half chains: the normal scores of their ranks.
 	series []float64
 	ranker ranker
 	mixing mixing
@@ -76,13 +77,14 @@ func (s *Summariser) split(chains [][]float64, half int) {
 
 // essBelow is the effective sample size of the share of draws at or below a value.
 func (s *Summariser) essBelow(value float64, half int) float64 {
-	for i, x := range s.draws[:len(s.series)] {
-		s.series[i] = 0
-		if x <= value {
-			s.series[i] = 1
-		}
+	sorted, order := s.ranker.sorted, s.ranker.order
+	below := sort.Search(len(sorted), func(i int) bool { return sorted[i] > value })
+	// The share above the value has the same size, so the rarer side is counted.
+	rarer := order[:below]
+	if 2*below > len(order) {
+		rarer = order[below:]
 	}
-	return s.mixing.centre(s.series, half).ess()
+	return s.mixing.indicate(rarer, len(s.series), half).ess()
 }
 
 func meanAndSD(x []float64) (mean, sd float64) {

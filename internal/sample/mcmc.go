@@ -67,6 +67,9 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 	if plan.Laplace, err = geometry.Approximate(p, g, plan.posterior(p), true); err != nil {
 		return Prepared{}, err
 	}
+	if plan.Options.Warmup == nil && plan.Options.Kind == nutsName && shortWarmupSuffices(p, plan) {
+		plan.Options.Warmup = new(mcmc.ShortWarmup)
+	}
 	plan.Options = withDefaults(plan.Options, len(p.Bounds))
 	plan.OnTrial = plan.Options.Kind == nutsName && plan.Options.TargetAccept == 0
 	if plan.OnTrial && surrogatePays(p, plan) {
@@ -77,6 +80,16 @@ func prepareMCMC(p *problem.Problem, g geometry.Geometry, plan Plan) (_ Prepared
 		plan = plan.cautious()
 	}
 	return Prepared{Plan: plan, Cost: plan.iterations() * cmp.Or(plan.Options.Spacing, stepsForNUTS) * stepCost(p)}, nil
+}
+
+// shortWarmupSuffices reports whether a large model can skip the part of its warm-up that would learn the metric.
+func shortWarmupSuffices(p *problem.Problem, plan Plan) bool {
+	const fewestParameters = 50 // with fewer, that part is under half of the warm-up
+	if len(p.Bounds) < fewestParameters || len(plan.Modes) > 1 {
+		return false
+	}
+	o := mcmc.Options{Start: plan.Modes[0], Covariance: plan.Covariance, Metric: plan.Options.Metric, Products: p.Compiler}
+	return mcmc.MetricFits(plan.Space(p).LogDensity(plan.adjust(p, p.Eval), plan.Rate), o, p.Seed.Stream("warm-up", 0))
 }
 
 // chainDensity returns the log density in the form that is quickest over a chain's many evaluations.
