@@ -39,7 +39,7 @@ func Inspect(c Call, _ struct{}) (spec.Inspection, error) {
 	}
 	if d.Frame != nil {
 		found.Data, found.Columns, found.Warnings = &d.Frame.Report, d.Frame.Columns, slices.Concat(d.Frame.Warnings, found.Warnings)
-		found.Warnings = append(found.Warnings, fit.CheckPriorScale(c.Resources, d, problem.SeedOf(c.Job))...)
+		found.Warnings = append(found.Warnings, fit.CheckPriorScale(d, problem.SeedOf(c.Job))...)
 	}
 	// A method or a sampler that a fit would refuse is no error here, since the lists say what to choose instead.
 	if refusal != nil {

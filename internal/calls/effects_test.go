@@ -1,6 +1,7 @@
 package calls
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -62,5 +63,26 @@ func TestEveryWayOfWritingAHierarchyMixes(t *testing.T) {
 			fit := fitOf(t, `"model": `+sourced(model)+`, "loss": {"kind": "likelihood"}, "learningRate": 1, "sampler": {"chains": 2}`, table)
 			checkQuantiles(t, fmt.Sprint(form, " with an error of ", se), fit.Summary[0], exactScale(y, se))
 		}
+	}
+}
+
+func TestTheWarmupIsShortOnlyWhereTheMetricFitsAlready(t *testing.T) {
+	const head = "data y : real\ngiven g : int(1, 130)\nparam tau : positive ~ normal(0, 2)\nparam mu ~ normal(0, 5)\n"
+	table, y := groupMeans(130, 0.1)
+	fitWith := func(body string) (fit fitted, warmup int) {
+		fit = fitOf(t, `"model": `+sourced(head+body)+`, "loss": {"kind": "likelihood"}, "learningRate": 1, "sampler": {"chains": 2}`, table)
+		var options struct{ Warmup int }
+		if err := json.Unmarshal(fit.Job.Sampler, &options); err != nil {
+			t.Fatal(err)
+		}
+		return fit, options.Warmup
+	}
+	fit, warmup := fitWith("param a[130] ~ normal(mu, tau)\ny ~ normal(a[g], 0.1)")
+	checkQuantiles(t, "normal effects", fit.Summary[0], exactScale(y, 0.1))
+	if warmup != 150 {
+		t.Errorf("normal effects had a warm-up of %d", warmup)
+	}
+	if _, warmup = fitWith("param a[130] ~ normal(mu, tau)\ny ~ student_t(4, a[g], 0.5)"); warmup != 400 {
+		t.Errorf("heavy-tailed effects had a warm-up of %d", warmup)
 	}
 }

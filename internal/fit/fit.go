@@ -58,7 +58,7 @@ func runStages(r problem.Resources, job spec.Job, data problem.Dataset, until St
 
 	// Priors that miss the data's units are reported at once, since they can make all that follows slow.
 	if until == Finished {
-		f.PriorWarnings = CheckPriorScale(r, data, problem.SeedOf(job))
+		f.PriorWarnings = CheckPriorScale(data, problem.SeedOf(job))
 		r.Pool.Report.Warn("prepare", f.PriorWarnings)
 	}
 

@@ -12,6 +12,7 @@ import (
 	"genbayes/internal/fault"
 	"genbayes/internal/formula"
 	"genbayes/internal/graph"
+	"genbayes/internal/kernel"
 	"genbayes/internal/model"
 	"genbayes/internal/predict"
 	"genbayes/internal/problem"
@@ -21,14 +22,14 @@ import (
 const priorRows, fewestReaching = 100, 5
 
 // CheckPriorScale warns of priors that are far from the data's units. It takes no loss, so it can warn at once.
-func CheckPriorScale(r problem.Resources, d problem.Dataset, seed problem.Seed) []fault.Warning {
+func CheckPriorScale(d problem.Dataset, seed problem.Seed) []fault.Warning {
 	const mostColumns = 20
 	m := d.Model
 	if d.Frame == nil || d.Frame.Gaps > 0 || d.Formula != nil || !estimate.CanSimulate(m) || len(m.Data) > mostColumns {
 		return nil
 	}
 	rows := d.Rows()
-	for j, simulated := range priorPredictive(r, d, seed.Stream("prior scale", 0)) {
+	for j, simulated := range priorPredictive(d, seed.Stream("prior scale", 0)) {
 		slices.Sort(simulated)
 		low, high, middle := simulated[fewestReaching-1], simulated[priorRows-fewestReaching], middleHalf(rows.Columns[j], rows.Weights)
 		if low > middle[1] || high < middle[0] {
@@ -41,9 +42,10 @@ func CheckPriorScale(r problem.Resources, d problem.Dataset, seed problem.Seed) 
 }
 
 // priorPredictive returns a column for each coordinate, or nil for a prior so wide that it is improper or overflows the model.
-func priorPredictive(r problem.Resources, d problem.Dataset, rng *rand.Rand) [][]float64 {
+func priorPredictive(d problem.Dataset, rng *rand.Rand) [][]float64 {
 	m, rows := d.Model, d.Rows()
-	covariates, simulator := predict.Spread(rows.Columns[len(m.Data):], rows.Weights, priorRows), predict.NewSimulator(r.Compiler, m)
+	simulator := predict.NewSimulator(kernel.New(nil), m) // so few rows don't repay emitting a module
+	covariates := predict.Spread(rows.Columns[len(m.Data):], rows.Weights, priorRows)
 	given, columns := make([][]float64, len(covariates)), make([][]float64, len(m.Data))
 	points := problem.PriorDraws(m, priorRows, rng)
 	if points == nil {

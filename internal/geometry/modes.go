@@ -83,7 +83,7 @@ func standardiseEffects(p *problem.Problem, posterior Posterior, effects []effec
 	const mostRounds, closeEnough = 8, 0.2 // in conditional sds
 	for range mostRounds {
 		sp = Coordinates{PlainCharts(p), expandAt(p, posterior, effects, theta)}.Space(p)
-		found := findMode(p, sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(theta), posterior.Rate)
+		found := findMode(p, sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(theta), posterior.Rate, minimise.Options{PlaceOnly: true})
 		if found.Status == minimise.Diverged || found.Status == minimise.Undefined {
 			break
 		}
@@ -123,7 +123,7 @@ func modeStarts(p *problem.Problem, g Geometry, sp *Space, posterior Posterior) 
 func findModes(p *problem.Problem, sp *Space, posterior Posterior, starts [][]float64) (modes []minimise.Result, _ error) {
 	energy, escape := sp.Energy(posterior.Loss, posterior.Rate), sp.Unconstrain(starts[0])
 	for _, start := range starts {
-		found := findMode(p, energy, sp.Unconstrain(start), posterior.Rate)
+		found := findMode(p, energy, sp.Unconstrain(start), posterior.Rate, minimise.Options{Local: true})
 		switch found.Status {
 		case minimise.Diverged:
 			escape = found.X
@@ -152,14 +152,15 @@ func valleyBetween(energy target.Func, higher, lower minimise.Result) bool {
 }
 
 // findMode goes near enough to a minimum of energy for a sampler to start there.
-func findMode(p *problem.Problem, energy target.Func, start []float64, rate float64) minimise.Result {
+func findMode(p *problem.Problem, energy target.Func, start []float64, rate float64, o minimise.Options) minimise.Result {
 	if len(start) <= minimise.MaxDense {
-		return minimise.Minimise(energy, start, nil, minimise.Options{Local: true, Tolerance: 1e-3, Curvature: minimise.Curvature{Products: p.Compiler}})
+		o.Tolerance, o.Products = 1e-3, p.Compiler
+		return minimise.Minimise(energy, start, nil, o)
 	}
 	// With no Hessian, a fall without limit is slow. It shows as a round that ends below the
 	// first by a few times the size of that round's value, and of a loss of 1 for each cell of the table.
 	const rounds, farBelow = 6, 3
-	o := minimise.Options{Local: true, Tolerance: 0.01, MaxEvaluations: 300}
+	o.Tolerance, o.MaxEvaluations = 0.01, 300
 	found := minimise.Minimise(energy, start, nil, o)
 	usual := rate * p.Observations() * float64(len(p.Model.Data))
 	floor := found.Value - farBelow*(math.Abs(found.Value)+usual)

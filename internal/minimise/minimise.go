@@ -25,6 +25,8 @@ const MaxDense = 500
 type Options struct {
 	// Local skips the probes around the minimum for lower values and for flat coordinates.
 	Local bool
+	// PlaceOnly skips those probes, and the curvature at the minimum too.
+	PlaceOnly bool
 	// Tolerance is a further fall too small to matter. By default, the search goes on to rounding error.
 	Tolerance float64
 	// MaxEvaluations ends the search early. The default is ample.
@@ -107,7 +109,11 @@ func Minimise(f target.Func, start []float64, bounds []domain.Domain, o Options)
 	if !s.defined() {
 		return Result{X: slices.Clone(start), Value: math.NaN(), Status: Undefined, Positions: make([]Position, len(start)), Evaluations: s.evaluations}
 	}
-	best := s.measuredResult(s.converge())
+	status := s.converge()
+	if o.PlaceOnly {
+		return s.result(status)
+	}
+	best := s.measuredResult(status)
 	if !o.Local {
 		best = s.improve(best, o)
 	}

@@ -161,6 +161,12 @@ func (s *Sum) gatherInto(out []float64, coefficients []int32) []float64 {
 	return numbers
 }
 
+func addGathered(totals []float64, coefficients []int32, values []float64) {
+	for i, k := range coefficients[:len(totals)] {
+		totals[i] += values[k]
+	}
+}
+
 func scatter(seeds []float64, coefficients []int32, totals []float64) {
 	totals = totals[:len(coefficients)]
 	for i, k := range coefficients {
@@ -189,9 +195,7 @@ func (s *Sum) prepare(p *part, first int, lead []float64) [][]float64 {
 			s.compiler.Combine(linear, s.from(m.features, first, rows), s.gather(m.coefficients))
 		}
 		for _, lookup := range m.lookups {
-			for row, k := range lookup[first : first+rows] {
-				linear[row] += s.values[k]
-			}
+			addGathered(linear, lookup[first:], s.values)
 		}
 		p.columns[1+i] = s.linears[i]
 	}
