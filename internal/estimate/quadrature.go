@@ -20,6 +20,8 @@ const (
 // Quadrature is Fixed for a kernel score whose model has one random number and no covariates.
 // All rows then share one even grid of draws, which is far smoother and cheaper than draws of their own.
 type Quadrature struct {
+	// Rounded says that the kernel's corner is rounded off, which is an error that no finer grid removes.
+	Rounded bool
 	// data and draws each hold a column of weights, then the coordinates.
 	data, draws [][]float64
 	weights     []float64
@@ -36,7 +38,7 @@ func NewQuadrature(c *kernel.Compiler, m *model.Model, table rowsum.Table, k Ker
 	if len(m.Given) > 0 || len(s.Variables) != 1 || s.Variables[0].Quantile == nil || s.Jumps {
 		return nil
 	}
-	q := &Quadrature{data: append([][]float64{table.Weights}, table.Columns...), weights: table.Weights, point: make([]float64, 1+d), sums: make([]float64, 1+d),
+	q := &Quadrature{Rounded: k.Softness > 0, data: append([][]float64{table.Weights}, table.Columns...), weights: table.Weights, point: make([]float64, 1+d), sums: make([]float64, 1+d),
 		draws: kernel.NewColumns(1+d, quadraturePoints), noise: kernel.NewColumns(1+d, quadraturePoints)}
 	params := model.Nodes(m.Params)
 	q.drawer = NewDrawer(c, g, params, nil, s.Variables, quadraturePoints)

@@ -127,18 +127,18 @@ func startMCMC(algorithm func(target.Func, mcmc.Options, *rand.Rand) (mcmc.Chain
 			}
 			if p.Simulated && !fineGrid(p, logDensity, o.Start, plan.Covariance) {
 				chain.Warnings = append(chain.Warnings, fault.Warn("fixed-draws", "The loss has no closed form, and this sampler used one fixed set of the model's draws "+
-					"in its place, so the posterior is approximate. Change the seed to see by how much. The zigzag sampler is exact, where it can run."))
+					"in its place, so the posterior is approximate. The zigzag sampler is exact, where it can run."))
 			}
 			return chain, err
 		}, nil
 	}
 }
 
-// fineGrid reports whether the fixed draws are a grid whose place doesn't move the posterior from near u.
+// fineGrid reports whether the fixed draws are a grid for the loss's own kernel, whose place doesn't move the posterior from near u.
 func fineGrid(p *problem.Problem, logDensity target.Func, u, covariance []float64) bool {
 	const unseen = 0.05 // posterior sds
 	grid, ok := p.Loss.(*estimate.Quadrature)
-	if !ok || len(covariance) != len(u)*len(u) {
+	if !ok || grid.Rounded || len(covariance) != len(u)*len(u) {
 		return false
 	}
 	staggered, plain := make([]float64, len(u)), make([]float64, len(u))

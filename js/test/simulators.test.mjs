@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import { createEngine } from "genbayes";
+import { exactDistributions } from "./g-and-k.mjs";
 
 const engine = await createEngine({ workers: 2 });
 after(() => engine.close());
@@ -47,16 +48,34 @@ test("g-and-k, with every default, recovers its parameters through 5% outliers",
   }
 });
 
-test("zig-zag runs g-and-k to the end within its bounds, and agrees with NUTS", async () => {
+test("zig-zag runs g-and-k to the end within its bounds, and agrees with a sum over a grid", async () => {
   const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
-  const job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, learningRate: 1 };
-  const zigzag = await engine.fit({ ...job, loss: { kind: "energy", simulations: 2 }, sampler: { kind: "zigzag" } });
-  const nuts = await engine.fit({ ...job, sampler: { kind: "nuts", draws: 500 } });
-  assert.equal(zigzag.sampler.boundViolations, 0);
-  for (const [j, { name, essBulk }] of zigzag.summary.entries()) {
-    assert.ok(essBulk > 400, `${name} has an ESS of ${essBulk}`);
-    assert.ok(errorsApart(zigzag, nuts, j) < 4.5, `${name} is ${errorsApart(zigzag, nuts, j)} errors apart`);
+  const loss = { kind: "energy", simulations: 2 };
+  const job = { model: "g-and-k", data: { table }, loss, learningRate: 1, sampler: { kind: "zigzag", draws: 2000 } };
+  const { sampler, summary, draws } = await engine.fit(job);
+  assert.equal(sampler.boundViolations, 0);
+  // The tail of g is too long for its sd to have a usual Monte Carlo error, so this compares probabilities.
+  for (const [j, { name, points }] of exactDistributions(table.x).entries()) {
+    const [values, ess] = [
+      draws[name].flatMap((chain) => [...chain]),
+      Math.min(summary[j].essBulk, summary[j].essTail),
+    ];
+    const inner = points.filter(({ below }) => below > 0.05 && below < 0.95);
+    assert.ok(ess > 400 && inner.length > 4, `${name} has an ESS of ${ess}, and ${inner.length} points to check`);
+    for (const { edge, below } of inner) {
+      const share = values.filter((value) => value < edge).length / values.length;
+      const error = Math.sqrt((below * (1 - below)) / ess);
+      assert.ok(Math.abs(share - below) < 4.5 * error, `P(${name} < ${edge}) is ${share}, and should be ${below}`);
+    }
   }
+});
+
+test("NUTS on a grid of draws warns where the energy score's corner is rounded", async () => {
+  const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
+  const job = { model: "g-and-k", data: { table }, learningRate: 1, sampler: { kind: "nuts", chains: 1, draws: 100 } };
+  const warns = async (loss) =>
+    (await engine.fit({ ...job, loss })).warnings.some(({ code }) => code === "fixed-draws");
+  assert.deepEqual([await warns({ kind: "energy" }), await warns({ kind: "mmd", lengthScale: 2 })], [true, false]);
 });
 
 test("zig-zag agrees with NUTS on fixed draws for noise that has no quantile function", async () => {

@@ -18,29 +18,19 @@ function accurate(result: Result, exact: Result): boolean {
   return result.summary.every(({ mean, sd, essBulk, rhat }, j) => {
     const want = exact.summary[j];
     const tolerance = 4.5 * want.sd * Math.sqrt(1 / essBulk + 1 / want.essBulk);
-    // An sd's error is √((kurtosis − 1) / 4) times the mean's, and g-and-k's skew has a long tail.
-    const fourths = exact.draws[want.name].flatMap((chain) => [...chain]).map((x) => ((x - want.mean) / want.sd) ** 4);
-    const kurtosis = fourths.reduce((sum, x) => sum + x) / fourths.length;
-    const sdTolerance = tolerance * Math.max(1, Math.sqrt((kurtosis - 1) / 4));
-    const near = Math.abs(mean - want.mean) < tolerance && Math.abs(sd - want.sd) < sdTolerance;
-    return essBulk > 200 && rhat < 1.05 && near;
+    return essBulk > 200 && rhat < 1.05 && Math.abs(mean - want.mean) < tolerance && Math.abs(sd - want.sd) < tolerance;
   });
 }
 
-async function exactZigzag(name: string, job: Job, exact: Result): Promise<Result> {
-  const zigzag = await engine.fit(byZigzag(job));
-  if (!accurate(zigzag, exact) || zigzag.sampler.boundViolations) throw new Error(`Zig-zag is not exact on ${name}.`);
-  return zigzag;
-}
-
+/** The engine has no exact posterior to set beside this one. js/test/simulators.test.mjs checks it against a sum over a grid. */
 async function gAndK(): Promise<void> {
   const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
   const job: Job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, learningRate: 1 };
-  const exact = await engine.fit({ ...job, sampler: { kind: "nuts" } });
   const ratios: number[] = [];
   for (const seed of [1, 2, 3]) {
     const copula = await engine.fit(byZigzag({ ...caseJob("copula-mmd"), seed }));
-    const zigzag = await exactZigzag("g-and-k", { ...job, seed }, exact);
+    const zigzag = await engine.fit(byZigzag({ ...job, seed }));
+    if (zigzag.sampler.boundViolations) throw new Error("Zig-zag violated a bound on g-and-k.");
     ratios.push(zigzag.seconds / copula.seconds);
     report(`g-and-k, zig-zag's whole fit, with ${Math.round(lowestESS(zigzag))} effective draws`, zigzag.seconds, "s");
   }
@@ -50,7 +40,8 @@ async function gAndK(): Promise<void> {
 for (const name of ["copula-mmd", "regression-mmd", "poisson-beta"]) {
   const job = caseJob(name);
   const exact = await engine.fit({ ...job, sampler: { draws: 4000 } });
-  const zigzag = await exactZigzag(name, job, exact);
+  const zigzag = await engine.fit(byZigzag(job));
+  if (!accurate(zigzag, exact) || zigzag.sampler.boundViolations) throw new Error(`Zig-zag is not exact on ${name}.`);
   const target = name === "copula-mmd" ? { atLeast: Math.round(50 * AUTHORS) } : undefined;
   report(`${name}, zig-zag with 2 simulations`, speed(zigzag), "effective draws a second", target);
   report(`${name}, zig-zag's whole fit`, zigzag.seconds, "s", { atMost: 60 });
