@@ -55,6 +55,11 @@ func prepareZigzag(p *problem.Problem, g geometry.Geometry, asked Plan) (Prepare
 	if err != nil {
 		return Prepared{}, err
 	}
+	mayYield := asked.Automatic && asked.Loss.Simulations == 0
+	// Zig-zag can only approximate such an adjustment, and then gains nothing over an even grid of draws.
+	if _, onGrid := p.Loss.(*estimate.Quadrature); mayYield && onGrid && adjustsInCharts(p, plan) {
+		return prepareNUTSInstead(p, g, asked)
+	}
 	if p.Simulated {
 		plan.Loss.Simulations = cmp.Or(plan.Loss.Simulations, zigzagSimulations)
 	}
@@ -66,12 +71,16 @@ func prepareZigzag(p *problem.Problem, g geometry.Geometry, asked Plan) (Prepare
 	if err == nil && effort > hopelessEffort {
 		err = zigzag.ErrNoBound
 	}
-	if asked.Automatic && asked.Loss.Simulations == 0 && (err != nil || effort > slowEffort) {
-		asked.Options.Kind = nutsName
-		return prepareMCMC(p, g, asked)
+	if mayYield && (err != nil || effort > slowEffort) {
+		return prepareNUTSInstead(p, g, asked)
 	}
 	cost := plan.iterations() * (3e4*effort + 20*float64(len(p.Bounds))*p.Cost())
 	return Prepared{plan, cost, chain}, withAlternatives(p, err)
+}
+
+func prepareNUTSInstead(p *problem.Problem, g geometry.Geometry, asked Plan) (Prepared, error) {
+	asked.Options.Kind = nutsName
+	return prepareMCMC(p, g, asked)
 }
 
 // withAlternatives adds the other samplers to an error, which may be nil.
@@ -114,9 +123,7 @@ func startZigzag(p *problem.Problem, plan Plan) (_ ChainFunc, effort float64, _ 
 }
 
 func buildZigzag(p *problem.Problem, plan Plan, sp *geometry.Space) (*zigzag.Sampler, error) {
-	far := farPoints(plan, sp)
-	inside := slices.DeleteFunc(slices.Clone(far), func(theta []float64) bool { return !p.Contains(theta) })
-	target, err := zigzagProblem(p, plan, len(inside) < len(far))
+	target, err := zigzagProblem(p, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -124,6 +131,7 @@ func buildZigzag(p *problem.Problem, plan Plan, sp *geometry.Space) (*zigzag.Sam
 	if p.Simulated {
 		target.Loss = p.Kind.Estimator.Expectations(setup)
 	} else {
+		inside := slices.DeleteFunc(farPoints(plan, sp), func(theta []float64) bool { return !p.Contains(theta) })
 		near := slices.Insert(inside, 0, slices.Clone(sp.Constrain(plan.Pilot.Centre)))
 		if target.Loss, err = loss.Expand(setup, p.Loss, subsample > 0, near); err != nil {
 			return nil, err
@@ -149,9 +157,14 @@ func farPoints(plan Plan, sp *geometry.Space) (points [][]float64) {
 	return points
 }
 
+// adjustsInCharts reports whether the sandwich's map is curved or would leave the domain. Zig-zag then makes it affine in unconstrained space.
+func adjustsInCharts(p *problem.Problem, plan Plan) bool {
+	outside := func(theta []float64) bool { return !p.Contains(theta) }
+	return plan.Adjustment != nil && (plan.Adjustment.Curved() || slices.ContainsFunc(farPoints(plan, plan.Space(p)), outside))
+}
+
 // zigzagProblem writes the prior, and the parameters at which the loss is taken, in unconstrained space.
-// Where the sandwich's map would leave the domain, it is made affine in that space.
-func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Problem, error) {
+func zigzagProblem(p *problem.Problem, plan Plan) (zigzag.Problem, error) {
 	m, g := p.Model, p.Model.Graph
 	free, units := g.Inputs(graph.Param, len(plan.Charts)), make([]graph.Node, len(plan.Charts))
 	for j, chart := range plan.Charts {
@@ -179,7 +192,7 @@ func zigzagProblem(p *problem.Problem, plan Plan, leavesDomain bool) (zigzag.Pro
 		target.LogPrior = g.Sub(target.LogPrior, g.Scale(plan.Rate, basinWall(g, a, theta)))
 	}
 	target.Rate *= a.Scale
-	if !a.Curved() && !leavesDomain {
+	if !adjustsInCharts(p, plan) {
 		target.Params = affine(g, a.Centre, a.Matrix, theta)
 		return target, nil
 	}

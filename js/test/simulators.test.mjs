@@ -78,6 +78,13 @@ test("NUTS on a grid of draws warns where the energy score's corner is rounded",
   assert.deepEqual([await warns({ kind: "energy" }), await warns({ kind: "mmd", lengthScale: 2 })], [true, false]);
 });
 
+test("auto keeps to NUTS on a grid where the sandwich's map would leave a parameter's domain", async () => {
+  const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
+  const job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, sampler: { chains: 1, draws: 50 } };
+  const [calibrated, fixed] = [await engine.fit(job), await engine.fit({ ...job, learningRate: 1 })];
+  assert.deepEqual([calibrated.sampler.kind, fixed.sampler.kind], ["nuts", "zigzag"]);
+});
+
 test("zig-zag agrees with NUTS on fixed draws for noise that has no quantile function", async () => {
   const source = "data x : real\nparam m ~ normal(0, 10)\nparam s : positive ~ normal(0, 5)\nx ~ student_t(4, m, s)";
   const table = await engine.simulate({ model: { source } }, { m: 2, s: 1 }, { rows: 250 });
