@@ -41,7 +41,7 @@ func newMetric(o Options) (metric, string, error) {
 	case "dense":
 		return newDense(guessedFactor(o), o.products()), name, nil
 	case "low-rank":
-		return newLowRank(guessedScales(o), o.products()), name, nil
+		return withGuessedBlock(newLowRank(guessedScales(o), o.products()), o), name, nil
 	}
 	return nil, "", fault.New(fault.Job, "sampler.metric is %q. It must be auto, diagonal, dense or low-rank.", name)
 }
