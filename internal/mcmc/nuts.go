@@ -246,7 +246,7 @@ func (s *nuts) leaf(from *point, step stride) (first, last *point) {
 	if rise < -600 {
 		rise = -600
 	}
-	weight := math.Exp(-rise)
+	weight := quickExp(-rise)
 	if rise > 0 {
 		s.accepted += weight
 	} else {
