@@ -66,7 +66,7 @@ func plus(f target.Func, scale float64, g target.Func, parameters int) target.Fu
 func (a *Adjustment) reshape(loss target.Func, products target.Products) target.Func {
 	n := len(a.Centre)
 	offset, mapped, inside, slope := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	rows, offsets, pulled := slices.Collect(slices.Chunk(a.Matrix, n)), [][]float64{offset}, make([]float64, n)
+	rows, offsets, pulled := target.Rows(a.Matrix, n), [][]float64{offset}, make([]float64, n)
 	return func(theta, grad []float64) float64 {
 		for j := range offset {
 			offset[j] = theta[j] - a.Centre[j]

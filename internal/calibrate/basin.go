@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -56,7 +55,7 @@ func (e evidence) newBasin(j *mat.SymDense) *basin {
 func (b *basin) confine(adjusted target.Func, centre []float64, products target.Products) target.Func {
 	const curvature = 1 / (mostFlattening * mostFlattening)
 	n, lowest := len(centre), adjusted(centre, nil)
-	offset, pull, rows := make([]float64, n), make([]float64, n), slices.Collect(slices.Chunk(b.Precision, n))
+	offset, pull, rows := make([]float64, n), make([]float64, n), target.Rows(b.Precision, n)
 	return func(theta, grad []float64) float64 {
 		products.Combine(pull, rows, floats.SubTo(offset, theta, centre))
 		distance := math.Sqrt(max(floats.Dot(offset, pull), 0))

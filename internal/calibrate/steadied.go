@@ -64,14 +64,14 @@ func (e evidence) widening(freedom, fitted float64) float64 {
 }
 
 func rowsOf(a mat.Symmetric) [][]float64 {
-	return slices.Collect(slices.Chunk(geometry.Entries(a), a.SymmetricDim()))
+	return target.Rows(geometry.Entries(a), a.SymmetricDim())
 }
 
 // dots returns the rows of left × rightᵀ.
 func dots(products target.Products, left, right [][]float64) [][]float64 {
 	entries := make([]float64, len(left)*len(right))
 	products.Dots(entries, left, right)
-	return slices.Collect(slices.Chunk(entries, len(right)))
+	return target.Rows(entries, len(right))
 }
 
 // mostSymmetric is the most parameters for which the map that is free of their order is worth its eigendecomposition.

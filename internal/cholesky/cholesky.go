@@ -4,7 +4,6 @@ package cholesky
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -24,7 +23,7 @@ type Factor struct {
 // New reads the upper triangle of an n × n matrix, which goes by row. It returns nil unless the matrix is finite and positive definite.
 func New(products target.Products, a []float64, n int) *Factor {
 	u := make([]float64, n*n)
-	f := &Factor{Rows: rowsOf(u, n), products: products,
+	f := &Factor{Rows: target.Rows(u, n), products: products,
 		upper: blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: max(n, 1), Data: u}}
 	tails, weights := make([][]float64, n), make([]float64, n)
 	for j, row := range f.Rows {
@@ -41,8 +40,6 @@ func New(products target.Products, a []float64, n int) *Factor {
 	}
 	return f
 }
-
-func rowsOf(a []float64, n int) [][]float64 { return slices.Collect(slices.Chunk(a, max(n, 1))) }
 
 // SolveUpper replaces x by U⁻¹ x.
 func (f *Factor) SolveUpper(x []float64) {
@@ -63,7 +60,7 @@ func (f *Factor) Solve(x []float64) {
 // Inverse returns the matrix's inverse, by row.
 func (f *Factor) Inverse() []float64 {
 	n := len(f.Rows)
-	root := rowsOf(make([]float64, n*n), n) // U⁻¹
+	root := target.Rows(make([]float64, n*n), n) // U⁻¹
 	for j := n - 1; j >= 0; j-- {
 		f.products.Combine(root[j], root[j+1:], f.Rows[j][j+1:])
 		root[j][j] = -1

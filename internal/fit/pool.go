@@ -13,6 +13,7 @@ import (
 	"genbayes/internal/posterior"
 	"genbayes/internal/problem"
 	"genbayes/internal/spec"
+	"genbayes/internal/target"
 )
 
 // pool makes one result of the completions' fits. f is the first completion's, which has gone as far as its calibration.
@@ -40,7 +41,7 @@ func (f Fit) pool(fits []completion, ofGaps []fault.Warning, gaps int) (Result, 
 	pooled.Sampler.Divergent = dealDivergent(results, len(fits[0].Draws)/rows, asked.Chains, total)
 	for i := range rows {
 		draws := deal(each(fits, func(c completion) []float64 { return c.Draws[i*len(c.Draws)/rows : (i+1)*len(c.Draws)/rows] }), asked.Chains)[:total]
-		row, own := summariser.Summarise(slices.Collect(slices.Chunk(draws, asked.Draws))), each(results, func(r spec.Result) spec.SummaryRow { return r.Summary[i] })
+		row, own := summariser.Summarise(target.Rows(draws, asked.Draws)), each(results, func(r spec.Result) spec.SummaryRow { return r.Summary[i] })
 		row.Name, row.Label, row.Derived, row.SandwichSD = own[0].Name, own[0].Label, own[0].Derived, spec.Number(pooled.Calibration.SandwichSD[own[0].Name])
 		if own[0].Selection != nil {
 			row.Selection = poolSelections(&summariser, own, f.Problem.Model.Params[f.Problem.Listed()[i]].Inclusion)

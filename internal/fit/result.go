@@ -10,6 +10,7 @@ import (
 	"genbayes/internal/problem"
 	"genbayes/internal/sample"
 	"genbayes/internal/spec"
+	"genbayes/internal/target"
 )
 
 // Result is a finished fit.
@@ -71,7 +72,7 @@ func summaryRows(p *problem.Problem, draws *problem.Tabulation, chainLength int,
 		if i%64 == 0 {
 			p.Pool.Report.At("summarise", float64(i)/float64(len(scalars)))
 		}
-		row := summariser.Summarise(slices.Collect(slices.Chunk(draws.Column(i), chainLength)))
+		row := summariser.Summarise(target.Rows(draws.Column(i), chainLength))
 		row.Name, row.Label, row.Derived, row.SandwichSD = scalar.Name, scalar.Label, i >= len(p.Bounds), spec.Number(sandwichSD[scalar.Name])
 		rows[i] = row
 	}
@@ -86,7 +87,7 @@ func addSelection(rows []spec.SummaryRow, m *model.Model, logOdds [][]float64, c
 		for i, draw := range logOdds {
 			column[i] = draw[k]
 		}
-		rows[j].Selection = summariser.Selection(slices.Collect(slices.Chunk(column, chainLength)), m.Params[j].Inclusion)
+		rows[j].Selection = summariser.Selection(target.Rows(column, chainLength), m.Params[j].Inclusion)
 	}
 }
 

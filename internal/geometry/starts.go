@@ -9,6 +9,7 @@ import (
 	"genbayes/internal/loss"
 	"genbayes/internal/minimise"
 	"genbayes/internal/problem"
+	"genbayes/internal/target"
 )
 
 // startingPoints returns parameters at which the loss is finite, the most promising first.
@@ -51,7 +52,7 @@ func startingPoints(p *problem.Problem) ([][]float64, error) {
 func candidates(p *problem.Problem) [][]float64 {
 	const priorDraws = 15
 	rng, count := p.Seed.Stream("start", 0), len(p.Bounds)
-	points := slices.Collect(slices.Chunk(make([]float64, (2+priorDraws)*count), count))
+	points := target.Rows(make([]float64, (2+priorDraws)*count), count)
 	middle, origin, draws := points[0], points[1], points[2:]
 	for _, draw := range draws {
 		p.Model.DrawPrior(rng, draw)

@@ -93,7 +93,7 @@ func FitSurrogate(p *problem.Problem, evaluations []Evaluation, rate float64) *S
 		return nil
 	}
 	inverse := factor.Inverse()
-	p.Compiler.Dots(regression, slices.Collect(slices.Chunk(cross, n)), slices.Collect(slices.Chunk(inverse, n)))
+	p.Compiler.Dots(regression, target.Rows(cross, n), target.Rows(inverse, n))
 	precision := floats.ScaleTo(inverse, float64(len(evaluations))/rate, inverse)
 	if s.Hessian = madeConvex(p, regression, precision); s.Hessian == nil {
 		return nil
@@ -118,7 +118,7 @@ func madeConvex(p *problem.Problem, matrix, precision []float64) [][]float64 {
 			}
 		}
 		if cholesky.New(p.Compiler, sum, n) != nil {
-			return slices.Collect(slices.Chunk(sum, n))
+			return target.Rows(sum, n)
 		}
 	}
 	return nil

@@ -131,7 +131,7 @@ func (f Function) Sizes() []float64 {
 func (f Function) Shifts(quantities [][]float64) [][]float64 {
 	shifts := make([]float64, len(quantities)*len(f.weights))
 	f.Products.Dots(shifts, quantities, f.weights)
-	return slices.Collect(slices.Chunk(shifts, len(f.weights)))
+	return target.Rows(shifts, len(f.weights))
 }
 
 // Density returns a grid and, by row, the change there in a quantity's smoothed marginal density.
@@ -151,5 +151,5 @@ func (f Function) Density(values []float64) (grid []float64, change [][]float64)
 	}
 	all := make([]float64, len(f.weights)*points)
 	f.Products.Dots(all, f.weights, bumps)
-	return grid, slices.Collect(slices.Chunk(all, points))
+	return grid, target.Rows(all, points)
 }

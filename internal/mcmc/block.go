@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"genbayes/internal/target"
 )
 
 // A weaker correlation than this costs a normal's paths little.
@@ -48,7 +50,7 @@ func correlatedCoordinates(covariance, scales []float64) (members []int) {
 	if len(covariance) != n*n {
 		return nil
 	}
-	for i, row := range rows(covariance, n) {
+	for i, row := range target.Rows(covariance, n) {
 		for j, entry := range row {
 			if j != i && math.Abs(entry) > leastBlockCorrelation*scales[i]*scales[j] {
 				members = append(members, i)

@@ -30,7 +30,7 @@ func guessedFactor(o Options) [][]float64 {
 			return c.Rows
 		}
 	}
-	columns := rows(make([]float64, n*n), n)
+	columns := target.Rows(make([]float64, n*n), n)
 	for i, scale := range guessedScales(o) {
 		columns[i][i] = scale
 	}
@@ -119,8 +119,8 @@ func (d *dense) refit(w *window, early bool) {
 		return
 	}
 	l, xl, inner := c.Rows, make([]float64, n*n), make([]float64, n*n)
-	d.products.Dots(xl, l, rows(x, n))
-	d.products.Dots(inner, l, rows(xl, n))
+	d.products.Dots(xl, l, target.Rows(x, n))
+	d.products.Dots(inner, l, target.Rows(xl, n))
 	values, columns := eigen(inner, n)
 	if values == nil || !(values[0] > 0) {
 		return
@@ -143,7 +143,7 @@ func (d *dense) rescale(scales []float64) {
 
 // multiply replaces A by A B, given the columns of B.
 func (d *dense) multiply(b [][]float64) {
-	columns := rows(make([]float64, len(b)*len(b)), len(b))
+	columns := target.Rows(make([]float64, len(b)*len(b)), len(b))
 	for k := range columns {
 		d.products.Combine(columns[k], d.columns, b[k])
 	}
@@ -153,7 +153,7 @@ func (d *dense) multiply(b [][]float64) {
 // scatter returns the sum of the vectors' outer products.
 func scatter(vectors [][]float64, products target.Products) []float64 {
 	n := len(vectors[0])
-	series := rows(make([]float64, n*len(vectors)), len(vectors))
+	series := target.Rows(make([]float64, n*len(vectors)), len(vectors))
 	for k, v := range vectors {
 		for i, value := range v {
 			series[i][k] = value

@@ -18,7 +18,7 @@ import (
 // finds such coordinates, and paths hold them still. Any choice of them leaves the target exact.
 func truncatedGaussian(precision, shift, lo, hi []float64, o Options, rng *rand.Rand) (Chain, error) {
 	n := len(shift)
-	b := &box{precision: rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng, products: o.products()}
+	b := &box{precision: target.Rows(precision, n), shift: shift, lo: lo, hi: hi, x: slices.Clone(o.Start), rng: rng, products: o.products()}
 	for j := range b.x {
 		b.set(j, b.x[j])
 	}
@@ -123,7 +123,7 @@ func (b *box) chooseMoving() bool {
 	if b.factor = cholesky.New(b.products, block, m); b.factor == nil {
 		return false
 	}
-	b.covariance = rows(b.factor.Inverse(), m)
+	b.covariance = target.Rows(b.factor.Inverse(), m)
 	b.mean, b.offset, b.velocity = make([]float64, m), make([]float64, m), make([]float64, m)
 	return true
 }

@@ -6,11 +6,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// rows returns views of the rows of a row-major matrix, which is how the kernels' products take it.
-func rows(a []float64, columns int) [][]float64 {
-	return slices.Collect(slices.Chunk(a, max(columns, 1)))
-}
-
 func allFinite(a []float64) bool {
 	return !slices.ContainsFunc(a, func(x float64) bool { return !finite(x) })
 }

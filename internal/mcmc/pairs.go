@@ -40,7 +40,7 @@ func findPairs(w *window, products target.Products) (found pairs) {
 	correlations := make([]float64, count*count)
 	products.Dots(correlations, series, series)
 	partners := make([]int, count)
-	for a, row := range rows(correlations, count) {
+	for a, row := range target.Rows(correlations, count) {
 		best, next := 0.0, 0.0
 		for b, r := range row {
 			if r = math.Abs(r); b != a && r > best {

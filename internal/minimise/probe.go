@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"genbayes/internal/cholesky"
+	"genbayes/internal/target"
 )
 
 // leaveSaddle steps along a direction of negative curvature, and reports whether there was one that lowered the value.
@@ -119,7 +120,7 @@ func (s *search) alongRay(j int, from, step, length float64) float64 {
 func (s *search) rays(from Result) [][]float64 {
 	const mostEigenvectors, largestDecomposed, leastEigenvalue = 6, 150, 1e-4
 	n, m := len(s.x), &s.metric
-	rays := slices.Collect(slices.Chunk(make([]float64, n*n), n))
+	rays := target.Rows(make([]float64, n*n), n)
 	onBoundary := make([]bool, n)
 	for j := range n {
 		rays[j][j], onBoundary[j] = s.sd(j), from.Positions[j] == OnBoundary

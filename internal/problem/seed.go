@@ -2,10 +2,10 @@ package problem
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"genbayes/internal/model"
 	"genbayes/internal/spec"
+	"genbayes/internal/target"
 )
 
 // Seed is a job's seed.
@@ -39,7 +39,7 @@ func scramble(x uint64) uint64 {
 
 // PriorDraws returns that many draws of the working coordinates, or nil if the prior can't be drawn from.
 func PriorDraws(m *model.Model, count int, rng *rand.Rand) [][]float64 {
-	draws := slices.Collect(slices.Chunk(make([]float64, count*len(m.Params)), len(m.Params)))
+	draws := target.Rows(make([]float64, count*len(m.Params)), len(m.Params))
 	for _, theta := range draws {
 		if !m.DrawPrior(rng, theta) {
 			return nil

@@ -6,6 +6,7 @@ import (
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/model"
+	"genbayes/internal/target"
 )
 
 // mostInBlock limits the numbers that a Tabulation computes and holds at once.
@@ -79,4 +80,4 @@ func (t *Tabulation) Values() []float64 {
 }
 
 // Columns returns every column.
-func (t *Tabulation) Columns() [][]float64 { return slices.Collect(slices.Chunk(t.Values(), t.Length)) }
+func (t *Tabulation) Columns() [][]float64 { return target.Rows(t.Values(), t.Length) }

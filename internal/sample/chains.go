@@ -87,7 +87,7 @@ type Chain struct {
 // inBlocks cuts up a chain's draws, so that the worker that gathers a large one can fit it into the gaps of its memory.
 func inBlocks(p *problem.Problem, draws []float64) [][]float64 {
 	const drawsInBlock = 32
-	return slices.Collect(slices.Chunk(draws, drawsInBlock*len(p.Bounds)))
+	return target.Rows(draws, drawsInBlock*len(p.Bounds))
 }
 
 // Chains runs one chain.
@@ -167,7 +167,7 @@ func runChains(p *problem.Problem, prepared Prepared) (Draws, error) {
 
 // combine adds up the chains' counts, averages their rates, and reports each warning once.
 func combine(p *problem.Problem, plan Plan, chains []Chain) Draws {
-	d := Draws{Options: plan.Options, Loss: plan.Loss}
+	d := Draws{Points: make([][]float64, 0, len(chains)*plan.Options.Draws), Options: plan.Options, Loss: plan.Loss}
 	r, depthLimitHits := spec.SamplerReport{Kind: plan.Options.Kind, Metric: chains[0].Metric, Skeleton: skeleton(p, chains[0])}, 0
 	for _, chain := range chains {
 		for _, draw := range chain.Divergent {
@@ -217,7 +217,7 @@ func skeleton(p *problem.Problem, chain Chain) *spec.Skeleton {
 	if len(chain.TurnTimes) == 0 {
 		return nil
 	}
-	turns := slices.Collect(slices.Chunk(chain.Turns, len(p.Bounds)))
+	turns := target.Rows(chain.Turns, len(p.Bounds))
 	return &spec.Skeleton{Time: chain.TurnTimes, Values: problem.NamedColumns(p.Model.Params, problem.Tabulate(p.Compiler, p.Model, turns).Columns())}
 }
 

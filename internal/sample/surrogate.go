@@ -6,6 +6,7 @@ import (
 	"genbayes/internal/geometry"
 	"genbayes/internal/mcmc"
 	"genbayes/internal/problem"
+	"genbayes/internal/target"
 )
 
 // These are in terms of a surrogate's misfit.
@@ -50,7 +51,7 @@ func findSurrogate(p *problem.Problem, plan Plan) *geometry.Surrogate {
 	if err != nil {
 		return nil
 	}
-	second := fitSurrogateAt(p, plan, sp, slices.Collect(slices.Chunk(pilot.Draws, n)))
+	second := fitSurrogateAt(p, plan, sp, target.Rows(pilot.Draws, n))
 	if second != nil && (second.Misfit < closeMisfit || second.Misfit < largestMisfit && pilot.StepSize < shortStep) {
 		return second
 	}

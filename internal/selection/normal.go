@@ -78,7 +78,7 @@ func (n *Normal) integrateOut(products target.Products, own, shared sparse.Matri
 	if !ok || !lapack64.Trtri(root) {
 		return false
 	}
-	rows := slices.Collect(slices.Chunk(root.Data, size))
+	rows := target.Rows(root.Data, size)
 	n.Noise, n.Whitened = kernel.NewColumns(size, size), make([]float64, size)
 	for r, row := range rows {
 		clear(row[:r])

@@ -58,3 +58,16 @@ func (PlainProducts) Gather(out, x []float64, rows []int32, weights []float64) {
 		out[c] = sum
 	}
 }
+
+// Rows cuts a row-major matrix into views of its rows, which is how Products takes one. The last may be short.
+func Rows(entries []float64, length int) [][]float64 {
+	if len(entries) == 0 {
+		return nil
+	}
+	rows := make([][]float64, (len(entries)+length-1)/length)
+	for i := range rows {
+		end := min((i+1)*length, len(entries))
+		rows[i] = entries[i*length : end : end]
+	}
+	return rows
+}

@@ -10,6 +10,7 @@ import (
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss/rowsum"
+	"genbayes/internal/target"
 )
 
 // The features of all rows are kept if they are no more numbers than this, and otherwise made tile by tile.
@@ -108,7 +109,7 @@ func (l *finiteRank) project(columns [][]float64, withSines bool) (onCos, onSin 
 			floats.Add(totals[1], products)
 		}
 	})
-	return slices.Collect(slices.Chunk(totals[0], l.Rank)), slices.Collect(slices.Chunk(totals[1], l.Rank))
+	return target.Rows(totals[0], l.Rank), target.Rows(totals[1], l.Rank)
 }
 
 // update computes what depends on the weights and not on the parameters.

@@ -1,11 +1,10 @@
 package stein
 
 import (
-	"slices"
-
 	"genbayes/internal/graph"
 	"genbayes/internal/kernel"
 	"genbayes/internal/loss/rowsum"
+	"genbayes/internal/target"
 )
 
 // The largest basis that is worth its pass over the pairs.
@@ -184,7 +183,7 @@ func (r *reduced) size() int { return len(r.basis.coefficients) }
 
 func (r *reduced) use(f form) {
 	q, b, c := f.parts(r.size())
-	r.q, r.b, r.c = slices.Collect(slices.Chunk(q, max(1, r.size()))), b, *c
+	r.q, r.b, r.c = target.Rows(q, r.size()), b, *c
 }
 
 func (r *reduced) eval(theta, grad []float64, n float64) float64 {
