@@ -200,6 +200,26 @@ test("full storage is reported, and the job is kept without its results", async 
   assert.equal(await title(page).inputValue(), "Too much");
 });
 
+test("the job is kept when refused results leave no room for anything after them", async (t) => {
+  const [page, site] = [await newPage(t), await serveSite(t)];
+  await page.addInitScript(() => {
+    const { put } = IDBObjectStore.prototype;
+    let full = false;
+    IDBObjectStore.prototype.put = function (value, key) {
+      full ||= Boolean(value?.result);
+      if (full) throw new DOMException("Full", "QuotaExceededError");
+      return put.call(this, value, key);
+    };
+  });
+  await page.goto(site + fragmentOf(countsJob));
+  await finished(page);
+  await title(page).fill("No room");
+  assert.match(await page.locator(".notices .warning").textContent(), /Your job and data are saved/);
+  await page.reload();
+  await page.getByText("5 rows").waitFor();
+  assert.equal(await title(page).inputValue(), "No room");
+});
+
 test("denied storage is reported, and the page works on", async (t) => {
   const [page, site] = [await newPage(t), await serveSite(t)];
   await page.addInitScript(() => {

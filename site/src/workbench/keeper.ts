@@ -4,6 +4,10 @@ const tabKey = "genbayes-work";
 const isFull = (error: unknown) => error instanceof DOMException && error.name === "QuotaExceededError";
 const denied =
   "This browser won't let the page store anything, so your work will be lost when you close it. Download the job to keep it.";
+const resultsNotSaved =
+  "The browser's storage is full. Your job and data are saved, but not the results: download those that you need.";
+const changesNotSaved =
+  "The browser's storage is full, so your latest changes aren't saved. Download the job, or delete older work under Open.";
 
 /** Saves the workbench's work as it changes, one write at a time, and says when it can't. */
 export class Keeper {
@@ -13,6 +17,8 @@ export class Keeper {
   #slot = new Slot();
   #waiting = new Map<Slot, Work>();
   #writing = false;
+  /** The last work whose results there was no room for. */
+  #refused: Work | undefined;
   #changed: () => void;
 
   constructor(changed: () => void) {
@@ -67,18 +73,22 @@ export class Keeper {
   }
 
   async #write(slot: Slot, work: Work): Promise<string | undefined> {
+    // In Chromium a refused write can go on taking up room. So the job goes first, and results are offered once.
+    let jobSaved = false;
     try {
-      await slot.save(work, true);
+      await slot.save(slot.withStoredResults(work), true);
+      jobSaved = true;
       if (slot === this.#slot) sessionStorage.setItem(tabKey, slot.id);
+      if (this.#refused?.pins === work.pins && this.#refused.current === work.current) return resultsNotSaved;
+      await slot.save(work, true);
       return undefined;
     } catch (error) {
       if (!isFull(error)) return denied;
     }
+    if (jobSaved) this.#refused = work;
     return slot.save(work, false).then(
-      () =>
-        "The browser's storage is full. Your job and data are saved, but not the results: download those that you need.",
-      () =>
-        "The browser's storage is full, so your latest changes aren't saved. Download the job, or delete older work under Open.",
+      () => resultsNotSaved,
+      () => (jobSaved ? resultsNotSaved : changesNotSaved),
     );
   }
 }

@@ -102,6 +102,12 @@ export class Slot {
     return { title: head.title, dataName: head.dataName, stale: head.stale, job: { ...head.job, data }, current, pins };
   }
 
+  /** The work with the results that are stored already, in place of any newer ones. */
+  withStoredResults(work: Work): Work {
+    const { current, pins = [] } = this.#written;
+    return { ...work, current, pins, stale: work.stale || current !== work.current };
+  }
+
   /** Writes the parts that changed. With `results` off, it gives up the draws to make room for the job and its data. */
   async save({ title, dataName, stale, job: { data, ...job }, current, pins }: Work, results: boolean): Promise<void> {
     const next: Parts = results ? { data, current, pins } : { data, current: undefined, pins: [] };
