@@ -186,6 +186,25 @@ test("saved work of format 1 opens, and a later format is left as it is", async 
   assert.deepEqual(await savedTitles(page), ["Five counts", "New"]);
 });
 
+test("an edit that leaves the results alone is one write", async (t) => {
+  const [page, site] = [await newPage(t), await serveSite(t)];
+  await page.goto(site + fragmentOf(countsJob));
+  await finished(page);
+  await title(page).fill("First");
+  await saved(page);
+  await page.evaluate(() => {
+    const { put } = IDBObjectStore.prototype;
+    window.written = [];
+    IDBObjectStore.prototype.put = function (value, key) {
+      window.written.push(this.name);
+      return put.call(this, value, key);
+    };
+  });
+  await title(page).fill("Second");
+  await saved(page);
+  assert.deepEqual(await page.evaluate(() => window.written), ["heads"]);
+});
+
 test("full storage is reported, and the job is kept without its results", async (t) => {
   const [page, site] = [await newPage(t), await serveSite(t)];
   const devtools = await page.context().newCDPSession(page);

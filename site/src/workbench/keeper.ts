@@ -2,6 +2,7 @@ import { listSaved, Slot, type Work } from "./saved.js";
 
 const tabKey = "genbayes-work";
 const isFull = (error: unknown) => error instanceof DOMException && error.name === "QuotaExceededError";
+const sameResults = (a: Work, b: Work | undefined) => a.pins === b?.pins && a.current === b.current;
 const denied =
   "This browser won't let the page store anything, so your work will be lost when you close it. Download the job to keep it.";
 const resultsNotSaved =
@@ -74,12 +75,14 @@ export class Keeper {
 
   async #write(slot: Slot, work: Work): Promise<string | undefined> {
     // In Chromium a refused write can go on taking up room. So the job goes first, and results are offered once.
+    const jobFirst = slot.withStoredResults(work);
     let jobSaved = false;
     try {
-      await slot.save(slot.withStoredResults(work), true);
+      await slot.save(jobFirst, true);
       jobSaved = true;
       if (slot === this.#slot) sessionStorage.setItem(tabKey, slot.id);
-      if (this.#refused?.pins === work.pins && this.#refused.current === work.current) return resultsNotSaved;
+      if (sameResults(work, jobFirst)) return undefined;
+      if (sameResults(work, this.#refused)) return resultsNotSaved;
       await slot.save(work, true);
       return undefined;
     } catch (error) {

@@ -105,7 +105,7 @@ export class Slot {
   /** The work with the results that are stored already, in place of any newer ones. */
   withStoredResults(work: Work): Work {
     const { current, pins = [] } = this.#written;
-    return { ...work, current, pins, stale: work.stale || current !== work.current };
+    return { ...work, current, pins, stale: current !== work.current || work.stale };
   }
 
   /** Writes the parts that changed. With `results` off, it gives up the draws to make room for the job and its data. */
