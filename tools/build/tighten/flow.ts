@@ -122,6 +122,8 @@ export function writeSegments(segments: Segments): Instruction[] {
       return `to ${entry}`;
     });
     labels.length = labels.indexOf(`to ${entry}`) + 1;
+    // A call starts at position 0, and is spared the table's indirect jump.
+    out.push(instruction(Op.localGet, PC), instruction(Op.i32Eqz), labelled(Op.brIf, "to 0"));
     return out.push(instruction(Op.localGet, PC), { ...instruction(Op.brTable), labels });
   }
 
@@ -131,7 +133,9 @@ export function writeSegments(segments: Segments): Instruction[] {
 }
 
 function resolveLabels(code: Labelled[]): Instruction[] {
-  const used = new Set(code.flatMap(({ op, label, labels }) => labels ?? (op === Op.br ? label : [])));
+  const used = new Set(
+    code.flatMap(({ op, label, labels }) => labels ?? (op === Op.br || op === Op.brIf ? label : [])),
+  );
   const levels = new Map<string, number>();
   let level = 0;
   const depthOf = (label: string) => {

@@ -1,6 +1,9 @@
 // Shortens the sequences that Go writes most often.
 import { type Instruction, instruction, isLoad, isStore, Op } from "./binary.js";
 
+/** Go keeps nothing below this, so an address less a smaller offset is never negative. */
+const LOWEST_ADDRESS = 4096;
+
 const within = (op: number, ...ranges: [number, number][]) => ranges.some(([from, to]) => op >= from && op <= to);
 
 /** How many operands an instruction takes, if it gives one result and has no other effect on the stack. */
@@ -33,6 +36,13 @@ export function shorten(code: Instruction[]): Instruction[] {
       if (access && offset < 2 ** 24) {
         access.value += offset;
         out.length -= 4;
+      }
+    } else if (one.op === Op.wrap && endsWith(Op.i64Const, Op.i64Add, Op.wrap)) {
+      // A field: Go itself moves its offset into the access only for integers.
+      const [offset, access] = [out[out.length - 3].value, accessOf(code, i + 1)];
+      if (access && access.value + offset < LOWEST_ADDRESS) {
+        access.value += offset;
+        out.splice(-3, 2);
       }
     } else if (one.op === Op.wrap && endsWith(Op.extend, Op.wrap)) out.length -= 2;
     else if (one.op === Op.i64Eqz && endsWith(Op.extend, Op.i64Eqz)) out.splice(-2, 2, instruction(Op.i32Eqz));
