@@ -2,7 +2,6 @@ package mcmc
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,10 +15,10 @@ const largestInlineProduct = 12
 // dense holds the columns of A.
 type dense struct {
 	columns [][]float64
-	// A small A is held in both orders too.
-	byColumn, byRow []float64
-	products        target.Products
-	single          [][]float64 // a list of one vector
+	// A small A is held in strips too.
+	small, transposed strips
+	products          target.Products
+	single            [][]float64 // a list of one vector
 }
 
 // guessedFactor returns the columns of an A for which A Aᵀ is o.Covariance, or else its diagonal.
@@ -47,17 +46,13 @@ func (d *dense) set(columns [][]float64) {
 	if d.columns = columns; len(columns) > largestInlineProduct {
 		return
 	}
-	d.byColumn, d.byRow = slices.Concat(columns...), d.byRow[:0]
-	for i := range columns {
-		for _, column := range columns {
-			d.byRow = append(d.byRow, column[i])
-		}
-	}
+	d.small.set(len(columns), func(i, k int) float64 { return columns[k][i] })
+	d.transposed.set(len(columns), func(i, k int) float64 { return columns[i][k] })
 }
 
 func (d *dense) colour(x, y, origin []float64) {
 	if len(x) <= largestInlineProduct {
-		combineFlat(x, d.byColumn, y)
+		d.small.multiply(x, y)
 	} else {
 		d.products.Combine(x, d.columns, y)
 	}
@@ -68,33 +63,11 @@ func (d *dense) colour(x, y, origin []float64) {
 
 func (d *dense) whitenGradient(out, grad []float64) {
 	if len(out) <= largestInlineProduct {
-		combineFlat(out, d.byRow, grad)
+		d.transposed.multiply(out, grad)
 		return
 	}
 	d.single[0] = grad
 	d.products.Dots(out, d.columns, d.single)
-}
-
-// combineFlat is Combine for columns that lie one after another. It takes four rows at once, to share the loop's own cost.
-func combineFlat(out, columns, weights []float64) {
-	n, i := len(out), 0
-	for ; i+4 <= n; i += 4 {
-		var a, b, c, d float64
-		at := i
-		for _, weight := range weights {
-			four := (*[4]float64)(columns[at:])
-			a, b, c, d = a+weight*four[0], b+weight*four[1], c+weight*four[2], d+weight*four[3]
-			at += n
-		}
-		*(*[4]float64)(out[i:]) = [4]float64{a, b, c, d}
-	}
-	for ; i < n; i++ {
-		sum := 0.0
-		for k, weight := range weights {
-			sum += weight * columns[k*n+i]
-		}
-		out[i] = sum
-	}
 }
 
 // refit finds the B for which B Bᵀ is the geometric mean of the draws' covariance X and the
