@@ -73,7 +73,7 @@ func multistart(p *problem.Problem, starts [][]float64) minimise.Result {
 		if k+1 >= affordable && (proper || len(p.Bounds) > minimise.MaxDense) {
 			break
 		}
-		other := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{Local: true, Curvature: p.Curvature()})
+		other := minimise.Minimise(p.Eval, start, p.Bounds, minimise.Options{PlaceOnly: true, Curvature: p.Curvature()})
 		if thorough.Prefers(other, best) {
 			best = minimise.Minimise(p.Eval, other.X, p.Bounds, thorough)
 		}

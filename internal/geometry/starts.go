@@ -54,8 +54,9 @@ func candidates(p *problem.Problem) [][]float64 {
 	rng, count := p.Seed.Stream("start", 0), len(p.Bounds)
 	points := target.Rows(make([]float64, (2+priorDraws)*count), count)
 	middle, origin, draws := points[0], points[1], points[2:]
+	drawPrior := p.Model.PriorSampler(rng)
 	for _, draw := range draws {
-		p.Model.DrawPrior(rng, draw)
+		drawPrior(draw)
 	}
 	column := make([]float64, priorDraws)
 	for j, d := range p.Bounds {

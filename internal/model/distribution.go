@@ -42,7 +42,7 @@ func (f *Family) Draw(rng *rand.Rand, args []float64) float64 {
 
 // allows lets a discrete family's arguments, such as a probability, reach the ends of their ranges.
 func (f *Family) allows(argument int, value float64) bool {
-	r := f.ranges[argument]
+	r := &f.ranges[argument]
 	return r.Contains(value) || f.Support.Discrete() && !math.IsInf(value, 0) && (value == r.Lo || value == r.Hi)
 }
 

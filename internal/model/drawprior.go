@@ -8,17 +8,21 @@ import (
 // priorTries is how often a draw that misses its domain, or its order, is made again.
 const priorTries = 1000
 
-// DrawPrior writes a draw from the prior to w, in working coordinates. It reports false, and leaves a point that
-// is merely in the domain, if a prior is improper or a domain holds too little of it to be hit by chance.
-func (m *Model) DrawPrior(rng *rand.Rand, w []float64) (exact bool) {
-	p := point{g: m.Graph}
+// PriorSampler returns a function that writes a draw from the prior to w, in working coordinates. That reports false, and
+// leaves a point that is merely in the domain, if a prior is improper or a domain holds too little of it to be hit by chance.
+func (m *Model) PriorSampler(rng *rand.Rand) func(w []float64) (exact bool) {
+	p := &point{g: m.Graph}
+	return func(w []float64) bool { return p.drawAll(rng, m.Params, w) }
+}
+
+func (p *point) drawAll(rng *rand.Rand, params []Scalar, w []float64) (exact bool) {
 	exact = true
-	for first := 0; first < len(m.Params); {
+	for first := 0; first < len(params); {
 		end := first + 1
-		for end < len(m.Params) && m.Params[end].increment {
+		for end < len(params) && params[end].increment {
 			end++
 		}
-		run := m.Params[first:end]
+		run := params[first:end]
 		drawn := p.drawIncreasing(rng, run)
 		for i := range run {
 			if !drawn {

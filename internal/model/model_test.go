@@ -100,7 +100,7 @@ func TestConstantsCanBeOverridden(t *testing.T) {
 
 func TestBuiltinsCompile(t *testing.T) {
 	for _, b := range Builtins() {
-		if m := mustCompile(t, b.Source); !m.DrawPrior(rand.New(rand.NewPCG(1, 1)), make([]float64, len(m.Params))) {
+		if m := mustCompile(t, b.Source); !m.PriorSampler(rand.New(rand.NewPCG(1, 1)))(make([]float64, len(m.Params))) {
 			t.Errorf("%s: the prior can't be drawn from", b.Name)
 		}
 	}

@@ -38,9 +38,9 @@ x ~ normal(a + b + p + c[3], s)`)
 	if d := m.Params[2].Domain; !m.Transformed() || plain.Transformed() || d.Lo != -2 || d.Hi != 4 {
 		t.Fatalf("%+v", m.Params)
 	}
-	rng, w := rand.New(rand.NewPCG(1, 1)), make([]float64, 7)
+	draw, w := m.PriorSampler(rand.New(rand.NewPCG(1, 1))), make([]float64, 7)
 	for range 20 {
-		if !m.DrawPrior(rng, w) {
+		if !draw(w) {
 			continue
 		}
 		theta := m.ToDeclared(w)
@@ -65,7 +65,7 @@ func TestANonCentredPriorIsStandard(t *testing.T) {
 	if u := m.Params[2]; u.PriorLocation != graph.Zero || u.PriorScale != graph.One || m.Params[1].PriorScale != graph.None {
 		t.Errorf("%+v", m.Params)
 	}
-	if w := make([]float64, 3); m.DrawPrior(rand.New(rand.NewPCG(1, 1)), w) || math.IsNaN(logPriorAt(m, w)) {
+	if w := make([]float64, 3); m.PriorSampler(rand.New(rand.NewPCG(1, 1)))(w) || math.IsNaN(logPriorAt(m, w)) {
 		t.Errorf("a flat prior was drawn from exactly, or gave %v", w)
 	}
 }
@@ -78,9 +78,9 @@ param b : positive offset 1 multiplier 2 ~ sparse(0.3, normal(0, 1))
 param f : real(2, 4) ~ flat
 x ~ normal(b, 1)`)
 	const draws = 10_000
-	rng, w, columns := rand.New(rand.NewPCG(1, 1)), make([]float64, 6), make([][]float64, 6)
+	draw, w, columns := m.PriorSampler(rand.New(rand.NewPCG(1, 1))), make([]float64, 6), make([][]float64, 6)
 	for range draws {
-		if !m.DrawPrior(rng, w) {
+		if !draw(w) {
 			t.Fatal("not exact")
 		}
 		for j, value := range m.ToDeclared(w) {

@@ -40,8 +40,9 @@ func scramble(x uint64) uint64 {
 // PriorDraws returns that many draws of the working coordinates, or nil if the prior can't be drawn from.
 func PriorDraws(m *model.Model, count int, rng *rand.Rand) [][]float64 {
 	draws := target.Rows(make([]float64, count*len(m.Params)), len(m.Params))
+	draw := m.PriorSampler(rng)
 	for _, theta := range draws {
-		if !m.DrawPrior(rng, theta) {
+		if !draw(theta) {
 			return nil
 		}
 	}
