@@ -159,7 +159,8 @@ func (c Coordinates) OnOneTape(p *problem.Problem, loss func(g *graph.Graph, par
 	u := inputs[:count]
 	mapping := c.Map(g, p.Model, u, inputs[count:2*count])
 	logDensity := g.Sub(mapping.LogPrior, g.Mul(inputs[2*count], loss(g, mapping.Params)))
-	tape := p.Compiler.Tape(g, kernel.Stage{Inputs: inputs, Outputs: append(g.Gradient(logDensity, u), logDensity)})
+	outputs := g.GroupSums(append(g.CompactGradient(logDensity, u), logDensity))
+	tape := p.Compiler.Tape(g, kernel.Stage{Inputs: inputs, Outputs: outputs})
 	at := tape.In(0)
 	for j, chart := range c.Charts {
 		at[count+j] = chart.Unit

@@ -9,6 +9,16 @@ func (g *Graph) Gradient(root Node, inputs []Node) []Node {
 
 // Pullback returns, for each input, the sum over i of seeds[i] × the derivative of roots[i] in it.
 func (g *Graph) Pullback(roots, seeds, inputs []Node) []Node {
+	return g.pullback(roots, seeds, inputs, false)
+}
+
+// CompactGradient is Gradient for code that will only be run. An adjoint is added up once
+// for all its uses, where Gradient opens it in each so that terms can cancel.
+func (g *Graph) CompactGradient(root Node, inputs []Node) []Node {
+	return g.pullback([]Node{root}, []Node{One}, inputs, true)
+}
+
+func (g *Graph) pullback(roots, seeds, inputs []Node, compact bool) []Node {
 	// An adjoint is a linked list of terms. One that came through a branch may be 0 where
 	// the branch isn't taken and its value is undefined, so its products are guarded.
 	type link struct {
@@ -59,6 +69,9 @@ func (g *Graph) Pullback(roots, seeds, inputs []Node) []Node {
 			continue
 		}
 		seed, op := total(a), g.Op(n)
+		if compact && len(g.Args(seed)) > 1 {
+			seed = g.Apply(Hold, seed)
+		}
 		for k, arg := range g.Args(n) {
 			switch {
 			case !adjoints.Has(arg):

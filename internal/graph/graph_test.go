@@ -39,7 +39,8 @@ func examples(visit func(example)) {
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	examples(func(e example) {
 		const step = 1e-6
-		for k, slope := range e.g.Gradient(e.root, e.inputs) {
+		for i, slope := range slices.Concat(e.g.Gradient(e.root, e.inputs), e.g.CompactGradient(e.root, e.inputs)) {
+			k := i % len(e.inputs)
 			if got, want := e.value(slope, e.at), (e.movedBy(k, step)-e.movedBy(k, -step))/(2*step); !graphtest.Near(got, want, 1e-5) {
 				t.Errorf("seed %d, input %d: %g, and by differences %g", e.seed, k, got, want)
 			}
@@ -74,6 +75,27 @@ func TestSeparatingKeepsTheValue(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestGroupingShortensSumsAndKeepsTheValue(t *testing.T) {
+	rng, g := rand.New(rand.NewPCG(1, 1)), graph.New()
+	inputs, root := g.Inputs(graph.Param, 3), graph.One
+	for _, length := range []int{33, 200, 64} { // each sum is inside the next one's terms
+		terms := []graph.Term{{Scale: rng.NormFloat64(), Node: graph.One}}
+		for i := range length {
+			terms = append(terms, graph.Term{Scale: rng.NormFloat64(), Node: g.Apply(graph.Sin, g.Shift(g.Mul(root, inputs[i%3]), float64(i)))})
+		}
+		root = g.Sum(terms...)
+	}
+	grouped := g.GroupSums([]graph.Node{root})
+	if values := g.Evaluate(append(grouped, root), inputs, []float64{0.1, -0.2, 0.3}); !graphtest.Near(values[0], values[1], 1e-11) {
+		t.Errorf("%g, not %g", values[0], values[1])
+	}
+	for _, n := range g.Order(grouped, nil) {
+		if len(g.Args(n)) > 32 {
+			t.Errorf("a sum of %d terms is left", len(g.Args(n)))
+		}
+	}
 }
 
 func TestADifferenceHoldsOnlyItsCoordinatesTerms(t *testing.T) {

@@ -13,6 +13,9 @@ import (
 // A term's work grows as the square of its slots, and of its lookups' levels. Past these, differences of gradients cost less.
 const mostSlots, mostLevels = 24, 64
 
+// So they do for a term of more work than this, such as a whole series, on too few rows to repay writing out its second derivatives.
+const mostWorkOnFewRows = 1000
+
 // Hessian returns the sum's, under the weights in force, or nil where differences of gradients would be quicker.
 // Each part has a dense block in its own coefficients, so the whole is as sparse as the terms are local.
 func (s *Sum) Hessian(theta []float64) sparse.Matrix {
@@ -69,7 +72,7 @@ type curvature struct {
 }
 
 func newCurvature(p *part) *curvature {
-	if len(p.uniforms)+len(p.linears) > mostSlots {
+	if len(p.uniforms)+len(p.linears) > mostSlots || p.template.shapes.rows < fewRows && p.rowWork() > mostWorkOnFewRows {
 		return nil
 	}
 	c := &curvature{part: p, coefficients: slices.Clone(p.uniforms)}
@@ -100,8 +103,8 @@ func (t *template) curvatureLoop() *kernel.Loop {
 	if t.curvatures == nil {
 		spec, term, slots := t.inSlots()
 		g := spec.Graph
-		for a, slope := range g.Gradient(term, slots) {
-			for offset, second := range g.Gradient(slope, slots[a:]) {
+		for a, slope := range g.CompactGradient(term, slots) {
+			for offset, second := range g.CompactGradient(slope, slots[a:]) {
 				if second != graph.Zero {
 					spec.Stores, t.pairs = append(spec.Stores, g.Mul(spec.Columns[0], second)), append(t.pairs, [2]int{a, a + offset})
 				}

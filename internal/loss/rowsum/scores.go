@@ -14,6 +14,9 @@ import (
 // derivativeRows is the height of a tile, whose columns should stay in the cache while each meets all the others.
 const derivativeRows = 512
 
+// With fewer rows than this, building a loop takes longer than all its runs.
+const fewRows = 8
+
 // derivatives holds what scores and Hessians need, and a gradient doesn't.
 type derivatives struct {
 	ofCoefficients *graph.Derivatives
@@ -56,7 +59,6 @@ func (t *template) inSlots() (spec kernel.LoopSpec, term graph.Node, slots []gra
 
 // derivativeLoop compiles a loop that runs a few times in a fit. A table of a few wide rows, such as series, has long ones.
 func (s *shapes) derivativeLoop(spec kernel.LoopSpec) *kernel.Loop {
-	const fewRows = 8
 	if s.rows < fewRows {
 		return kernel.PortableLoop(spec)
 	}
@@ -67,7 +69,7 @@ func (s *shapes) derivativeLoop(spec kernel.LoopSpec) *kernel.Loop {
 func (t *template) slopeLoop() *kernel.Loop {
 	if t.slopes == nil {
 		spec, term, slots := t.inSlots()
-		spec.Stores = spec.Graph.Gradient(term, slots)
+		spec.Stores = spec.Graph.CompactGradient(term, slots)
 		t.slopes = t.shapes.derivativeLoop(spec)
 	}
 	return t.slopes

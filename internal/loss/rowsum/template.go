@@ -196,7 +196,7 @@ func (t *template) valueLoop() *kernel.Loop {
 // gradientLoop also sums its derivatives in the uniforms, and stores those in the linear sums.
 func (t *template) gradientLoop() *kernel.Loop {
 	if s := t.shapes; t.gradient == nil {
-		slopes := s.g.Gradient(t.weighted(), append(s.linears[:t.linears:t.linears], s.uniforms[:t.uniforms]...))
+		slopes := s.g.CompactGradient(t.weighted(), append(s.linears[:t.linears:t.linears], s.uniforms[:t.uniforms]...))
 		t.gradient = t.loop(slopes[:t.linears], append([]graph.Node{t.weighted()}, slopes[t.linears:]...))
 	}
 	return t.gradient
