@@ -21,6 +21,8 @@ const (
 type boundsKernel struct {
 	loop *kernel.Loop
 	axes int
+	// operations counts those of one atom, along all the axes.
+	operations int
 	// Each atom's columns are its row's, then the lower and upper end of each of the grids' inputs.
 	// They are kept if they are few, and otherwise written anew for each chunk.
 	columns, window [][]float64
@@ -73,7 +75,9 @@ func (f *factor) compileBounds(cubic bool) {
 		stores = append(stores, m.Centre, m.Range.Hi, g.Neg(m.Range.Lo))
 	}
 	k.stores = kernel.NewColumns(len(stores), chunk)
-	k.loop = s.Compiler.Loop(kernel.LoopSpec{Graph: g, Columns: slices.Concat(t.Inputs, ends), Uniforms: uniforms, Stores: stores})
+	spec := kernel.LoopSpec{Graph: g, Columns: slices.Concat(t.Inputs, ends), Uniforms: uniforms, Stores: stores}
+	_, nodes := spec.Plan()
+	k.loop, k.operations = s.Compiler.Loop(spec), rounds*len(nodes)
 	f.masses = make([]float64, f.cells*len(t.Weights))
 	f.shares = make([]float64, len(f.masses))
 	for atom := range f.masses {

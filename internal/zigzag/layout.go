@@ -83,7 +83,8 @@ func newSubsampling(s *Sampler, l layout, rows, simulations int) (*subsampling, 
 	}
 	// The first region that is made sets the balls' constants, so it must not depend on any chain.
 	r.central = r.atlas.at(make([]float64, d)).total
-	r.tolerable = max(3*r.central, r.regionCost())
+	const smallRegions = 4 // that the path would make in a unit of time
+	r.tolerable = max(3*r.central, smallRegions*r.regionCost())
 	return r, nil
 }
 
@@ -105,20 +106,22 @@ func (r *subsampling) effort() float64 {
 		return math.Inf(1)
 	}
 	d := len(r.y)
-	p, accepted := newPath(r.typical(), 0), 1
+	p, accepted, meanBound := newPath(r.typical(), 0), 1, 0.0
 	for _, heading := range []float64{1, -1} {
 		p.velocity = slices.Repeat([]float64{heading}, d)
 		r.align(p)
 		r.reset()
-		if _, _, err := r.bound(p); err != nil {
+		bound, _, err := r.bound(p)
+		if err != nil {
 			return math.Inf(1)
 		}
+		meanBound += bound / 2
 		for end := p.proposals + trials/2; p.proposals < end; {
 			if _, axis := r.thin(p, standingStill, math.Inf(1)); axis >= 0 {
 				accepted++
 			}
 		}
 	}
-	switchingRate := r.usualBound() * float64(accepted) / float64(p.proposals) / float64(d)
+	switchingRate := meanBound * float64(accepted) / float64(p.proposals) / float64(d)
 	return (r.usualBound() + r.atlas.upkeep()) * spacingFor(switchingRate)
 }

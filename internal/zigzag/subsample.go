@@ -73,8 +73,13 @@ func side(axis int, velocity float64) int {
 
 // regionCost returns the cost, in proposals, of making a region.
 func (r *subsampling) regionCost() float64 {
-	const overhead = 200
-	return overhead + float64(r.entries())/2
+	// A proposal takes as long as recording this many bounds, or as this many operations of their kernel.
+	const overhead, entriesInProposal, operationsInProposal = 200, 4, 600
+	operations := 0
+	for _, f := range r.factors {
+		operations += len(f.masses) * f.bounds.operations
+	}
+	return overhead + float64(r.entries())/entriesInProposal + float64(operations)/operationsInProposal
 }
 
 // entries returns the atoms × parameters of a region.

@@ -23,18 +23,23 @@ function accurate(result: Result, exact: Result): boolean {
 }
 
 /** The engine has no exact posterior to set beside this one. js/test/simulators.test.mjs checks it against a sum over a grid. */
-async function gAndK(): Promise<void> {
+async function gAndK(kind: "energy" | "mmd"): Promise<void> {
   const table = await engine.simulate({ model: "g-and-k" }, { a: 3, b: 1, g: 1, k: 0.3 }, { rows: 100 });
-  const job: Job = { model: "g-and-k", data: { table }, loss: { kind: "energy" }, learningRate: 1 };
+  const job: Job = { model: "g-and-k", data: { table }, loss: { kind }, learningRate: 1 };
   const ratios: number[] = [];
   for (const seed of [1, 2, 3]) {
     const copula = await engine.fit(byZigzag({ ...caseJob("copula-mmd"), seed }));
     const zigzag = await engine.fit(byZigzag({ ...job, seed }));
     if (zigzag.sampler.boundViolations) throw new Error("Zig-zag violated a bound on g-and-k.");
     ratios.push(zigzag.seconds / copula.seconds);
-    report(`g-and-k, zig-zag's whole fit, with ${Math.round(lowestESS(zigzag))} effective draws`, zigzag.seconds, "s");
+    report(`g-and-k, ${kind}, its proposals`, zigzag.sampler.proposals ?? Number.NaN, "in all");
+    report(
+      `g-and-k, ${kind}, zig-zag's whole fit, with ${Math.round(lowestESS(zigzag))} effective draws`,
+      zigzag.seconds,
+      "s",
+    );
   }
-  report("g-and-k, by zig-zag", ratios, "times the copula's time", { atMost: 10 });
+  report(`g-and-k, ${kind}, by zig-zag`, ratios, "times the copula's time", { atMost: 10 });
 }
 
 for (const name of ["copula-mmd", "regression-mmd", "poisson-beta"]) {
@@ -65,5 +70,6 @@ for (const name of ["copula-mmd", "regression-mmd", "poisson-beta"]) {
     }
   }
 }
-await gAndK();
+await gAndK("energy");
+await gAndK("mmd");
 await engine.close();
