@@ -68,8 +68,8 @@ func (a *arguments) addGradient(theta, grad []float64) {
 type countPowers struct {
 	*rowsum.Sum // the part that depends on the data
 	arguments
-	// fill computes Σ p^(1+power) in each context, and leaves its derivatives in the slopes.
-	fill      func() bool
+	// fill computes Σ p^(1+power) in each context, and leaves its derivatives in the slopes if they are wanted.
+	fill      func(withSlopes bool) bool
 	integrals []float64
 	inForce   []float64 // by context
 }
@@ -82,14 +82,18 @@ func newCountPowers(s Setup) *countPowers {
 	case "poisson":
 		powers := countsum.NewPoissonPowers(countsum.NewComPoisson(s.Compiler), exponent)
 		l.arguments = newArguments(s, g.Log(law.Args[0]), graph.Zero)
-		l.fill = func() bool {
-			powers.Fill(l.integrals, l.slopes[0], l.values[0])
+		l.fill = func(withSlopes bool) bool {
+			if withSlopes {
+				powers.Fill(l.integrals, l.slopes[0], l.values[0])
+			} else {
+				powers.Fill(l.integrals, nil, l.values[0])
+			}
 			return true
 		}
 	case "neg_binomial_2":
 		l.arguments = newArguments(s, g.Log(law.Args[0]), law.Args[1])
 		filler, logs := countsum.Filler{At: countsum.NewNegativeBinomial(s.Compiler, exponent).At}, make([]countsum.Sum, l.contexts())
-		l.fill = func() bool {
+		l.fill = func(bool) bool {
 			finite := filler.Fill(logs, l.values[0], l.values[1])
 			for c, at := range logs {
 				sum := math.Exp(at.Log)
@@ -126,7 +130,7 @@ func (l *countPowers) Reweight(weights []float64) {
 
 func (l *countPowers) Eval(theta, grad []float64) float64 {
 	l.evaluate(theta)
-	if !l.fill() {
+	if !l.fill(grad != nil) {
 		return math.NaN()
 	}
 	total := l.Sum.Eval(theta, grad) + floats.Dot(l.inForce, l.integrals)
@@ -140,7 +144,7 @@ func (l *countPowers) Eval(theta, grad []float64) float64 {
 
 func (l *countPowers) Rows(theta []float64, first int, out []float64) {
 	l.evaluate(theta)
-	l.fill()
+	l.fill(false)
 	l.Sum.Rows(theta, first, out)
 	for i := range out {
 		out[i] += l.integrals[l.contextOf[first+i]]

@@ -107,3 +107,21 @@ func TestPowersMatchBruteForce(t *testing.T) {
 		}
 	}
 }
+
+func TestPoissonPowersFillRowsInAndPastTheTable(t *testing.T) {
+	const exponent = 1.5
+	direct := NewComPoisson(kernel.New(nil))
+	logMeans := []float64{0.3, -40, -36, 2, 12, 0.3, 12.5, -1, 11.9999, -50}
+	sums, slopes, alone := make([]float64, len(logMeans)), make([]float64, len(logMeans)), make([]float64, len(logMeans))
+	NewPoissonPowers(direct, exponent).Fill(sums, slopes, logMeans)
+	NewPoissonPowers(direct, exponent).Fill(alone, nil, logMeans)
+	if !slices.Equal(alone, sums) {
+		t.Errorf("without slopes the sums are %v, not %v", alone, sums)
+	}
+	for i, logMean := range logMeans {
+		want := direct.Powers(logMean, 1, exponent)
+		if !(math.Abs(math.Log(sums[i])-want.Log) < 1e-9 && math.Abs(slopes[i]/sums[i]-want.InLogRate) < 1e-6) {
+			t.Errorf("log mean %g: sum %g and slope %g, not %v", logMean, sums[i], slopes[i], want)
+		}
+	}
+}

@@ -8,6 +8,7 @@ const (
 	// A cubic through the values and slopes at the ends of so short a cell is right to 10⁻¹².
 	cellsPerUnit  = 512
 	cellsPerPiece = cellsPerUnit / 4
+	cells         = (highestLogMean - lowestLogMean) * cellsPerUnit
 )
 
 // PoissonPowers sums a Poisson's probabilities to a power. In the log of the mean that is one fixed curve, so it is tabulated.
@@ -15,7 +16,7 @@ type PoissonPowers struct {
 	sums     *ComPoisson
 	exponent float64
 	// pieces are filled as they are reached.
-	pieces [(highestLogMean - lowestLogMean) * cellsPerUnit / cellsPerPiece]*piece
+	pieces [cells / cellsPerPiece]*piece
 }
 
 // piece holds the sum at the ends of its cells, and its slope in units of a cell.
@@ -26,33 +27,60 @@ func NewPoissonPowers(c *ComPoisson, exponent float64) *PoissonPowers {
 	return &PoissonPowers{sums: c, exponent: exponent}
 }
 
-// Fill writes the sum at each log mean, and its derivative in that.
+// Fill writes the sum at each log mean and, unless slopes is nil, its derivative in that.
 func (p *PoissonPowers) Fill(sums, slopes, logMeans []float64) {
-	sums, slopes = sums[:len(logMeans)], slopes[:len(logMeans)]
-	for i, logMean := range logMeans {
-		place := (logMean - lowestLogMean) * cellsPerUnit
-		switch {
-		case place < 0:
-			sums[i], slopes[i] = 1, 0
-		case place < float64(len(p.pieces)*cellsPerPiece):
-			cell := uint(int(place)) // the processor converts only signed numbers quickly
-			ends := p.pieces[cell/cellsPerPiece]
-			if ends == nil {
-				p.tabulate(cell / cellsPerPiece)
-				ends = p.pieces[cell/cellsPerPiece]
-			}
-			left, right, t := &ends[cell%cellsPerPiece], &ends[cell%cellsPerPiece+1], place-float64(int(cell))
-			rise := right.sum - left.sum
-			cubic := left.slope + right.slope - 2*rise
-			square := rise - left.slope - cubic
-			sums[i] = left.sum + t*(left.slope+t*(square+t*cubic))
+	for i := p.lookUp(sums, slopes, logMeans, 0); i < len(logMeans); i = p.lookUp(sums, slopes, logMeans, i) {
+		if place := placeOf(logMeans[i]); inTable(place) {
+			p.tabulate(uint(place) / cellsPerPiece)
+			continue
+		}
+		sum, slope := p.pastTable(logMeans[i])
+		sums[i] = sum
+		if slopes != nil {
+			slopes[i] = slope
+		}
+		i++
+	}
+}
+
+// placeOf returns how many cells lie below a log mean.
+func placeOf(logMean float64) float64 { return (logMean - lowestLogMean) * cellsPerUnit }
+
+func inTable(place float64) bool { return place >= 0 && place < cells }
+
+// lookUp fills from the first row to the next that the table lacks, which it returns.
+// It calls nothing, since Go's WebAssembly runs a loop more slowly if it holds a call.
+func (p *PoissonPowers) lookUp(sums, slopes, logMeans []float64, first int) int {
+	sums = sums[:len(logMeans)]
+	for i := uint(first); i < uint(len(logMeans)); i++ {
+		place := placeOf(logMeans[i])
+		if !inTable(place) {
+			return int(i)
+		}
+		cell := uint(int(place)) // the processor converts only signed numbers quickly
+		ends := p.pieces[cell/cellsPerPiece]
+		if ends == nil {
+			return int(i)
+		}
+		left, right, t := &ends[cell%cellsPerPiece], &ends[cell%cellsPerPiece+1], place-math.Floor(place)
+		rise := right.sum - left.sum
+		cubic := left.slope + right.slope - 2*rise
+		square := rise - left.slope - cubic
+		sums[i] = left.sum + t*(left.slope+t*(square+t*cubic))
+		if i < uint(len(slopes)) {
 			slopes[i] = cellsPerUnit * (left.slope + t*(2*square+3*t*cubic))
-		default:
-			at := p.sums.Powers(logMean, 1, p.exponent)
-			sums[i] = math.Exp(at.Log)
-			slopes[i] = sums[i] * at.InLogRate
 		}
 	}
+	return len(logMeans)
+}
+
+func (p *PoissonPowers) pastTable(logMean float64) (sum, slope float64) {
+	if logMean < lowestLogMean {
+		return 1, 0
+	}
+	at := p.sums.Powers(logMean, 1, p.exponent)
+	sum = math.Exp(at.Log)
+	return sum, sum * at.InLogRate
 }
 
 func (p *PoissonPowers) tabulate(number uint) {
